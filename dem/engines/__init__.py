@@ -1,0 +1,52 @@
+"""The engines, and the choice between them. An engine's compiler is imported only when it is asked for."""
+
+from collections.abc import Sequence
+
+from dem.engines.interface import Engine
+from dem.errors import InputError
+from dem.machine import has_gpu, usable_threads
+from dem.system import State, System
+
+ENGINES = ("auto", "numba", "cpu", "cuda", "vulkan")
+GPU_ENGINES = ("cuda", "vulkan")
+
+
+def resolve_engine(name: str) -> str:
+    """The engine that `name` stands for here: `auto` is a real GPU with f64 if there is one, else numba.
+
+    A back end that is absent is an InputError, never a fallback.
+    """
+    if name not in ENGINES:
+        raise InputError(f"there is no engine {name!r}: choose one of {', '.join(ENGINES)}")
+    if name == "numba" or (name == "auto" and not has_gpu()):
+        return "numba"
+    from dem.engines.taichi_engine import backends
+
+    if name == "auto":
+        return backends.real_gpu() or "numba"
+    backends.require(name)
+    return name
+
+
+def start_engine(
+    systems: Sequence[System],
+    states: Sequence[State],
+    name: str = "auto",
+    threads: int | None = None,
+    skin: float | None = None,
+) -> Engine:
+    """An engine loaded with a batch of systems.
+
+    `skin` is the neighbour lists' margin in smallest radii. It changes the speed and never the result.
+    """
+    name = resolve_engine(name)
+    if threads is not None and threads < 1:
+        raise InputError(f"threads is {threads}: give 1 or more")
+    threads = threads or usable_threads()
+    if name == "numba":
+        from dem.engines.numba_engine.engine import NumbaEngine
+
+        return NumbaEngine(systems, states, threads, skin)
+    from dem.engines.taichi_engine.engine import TaichiEngine
+
+    return TaichiEngine(systems, states, name, threads, skin)

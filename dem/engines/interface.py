@@ -1,0 +1,58 @@
+"""What every engine takes and gives. Engines own memory layout and loops, and no physics.
+
+One step is: every contact's loads (`pair_contact`, `wall_contact`), then `turn_shafts`, then `move`.
+A ball's loads are summed in a fixed order, so neither the lists' age nor the thread count changes a bit.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from dem.physics.contacts import WallLoad
+from dem.physics.records import from_rows
+from dem.physics.shafts import Controls, Frame
+from dem.system import Floats, State
+
+
+class Stretch(NamedTuple):
+    """A number of steps under constant controls. With no steps a system is left as it is."""
+
+    steps: int
+    controls: Controls
+
+    @property
+    def duration(self) -> float:
+        return float(self.steps * self.controls.dt)
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """What happened in one system over one stretch."""
+
+    wall_sums: Floats  # (chambers, walls, WallLoad fields), summed over the steps
+    pair_heat: Floats  # (chambers,), J dissipated between balls
+    peak_overlap: float  # m; not finite if the state is not
+    peak_rate: float  # 1/s, the largest sqrt(sum of a ball's normal stiffnesses / its mass)
+    frame: Frame  # at the end
+
+    @property
+    def walls(self) -> WallLoad:
+        """Each field as (chambers, walls). Divide forces and torques by the steps for their means."""
+        return from_rows(WallLoad, self.wall_sums)
+
+
+class Engine(Protocol):
+    """Steps a batch of independent systems.
+
+    A system whose state stops being finite, or whose overlap passes its smallest radius, may be left short
+    of its steps; its tally shows why, and the others go on.
+    """
+
+    name: str
+    list_builds: int
+
+    def advance(self, stretches: Sequence[Stretch]) -> list[Tally]:
+        """Take one stretch in each system."""
+
+    def state(self, index: int) -> State:
+        """A copy of one system's state. Asking for it changes no result."""

@@ -1,0 +1,58 @@
+"""Checks that turn a run which has gone wrong into a named cause, never a result."""
+
+import numpy as np
+
+from dem.engines.interface import Stretch, Tally
+from dem.errors import InputError, SimulationError
+from dem.physics.algebra import Vec3
+from dem.physics.records import from_rows
+from dem.physics.walls import Wall, clearance
+from dem.system import State, System
+from dem.time_step import stability_limit
+
+OVERLAP_LIMIT = 0.1
+"""In smallest diameters. Hertz's small-strain theory has no meaning beyond it."""
+
+
+def check_start(system: System, state: State) -> None:
+    """Refuse a state that is not finite or has a ball outside its chamber."""
+    for name, values in (("position", state.position), ("velocity", state.velocity), ("spin", state.spin)):
+        if values.shape != (len(system.radius), 3) or not np.isfinite(values).all():
+            raise InputError(f"{name} must be three finite numbers for each of {len(system.radius)} balls")
+    if (lost := _lost_ball(system, state)) is not None:
+        raise InputError(lost)
+
+
+def check_stretch(system: System, stretch: Stretch, tally: Tally) -> None:
+    """Stop a run whose last stretch cannot be trusted."""
+    when = f"by t = {tally.frame.time:.6g} s"
+    dt, limit = stretch.controls.dt, stability_limit(system, tally.peak_rate)
+    overlap = tally.peak_overlap / (2 * system.smallest_radius)
+    if not np.isfinite([overlap, tally.wall_sums.sum(), tally.pair_heat.sum()]).all():
+        raise SimulationError(f"a position or force became NaN {when}: use a smaller time step than {dt:.3g} s")
+    if overlap > 0.5:
+        raise SimulationError(
+            f"a ball was lost through a wall or another ball {when}: "
+            f"use a smaller time step than {dt:.3g} s, or stiffer balls"
+        )
+    if dt > limit:
+        raise SimulationError(
+            f"the time step, {dt:.3g} s, passed the stability limit of the stiffest contacts, "
+            f"{limit:.3g} s, {when}: use a smaller one"
+        )
+    if overlap > OVERLAP_LIMIT:
+        raise SimulationError(
+            f"an overlap reached {overlap:.1%} of a diameter {when}, past the limit of {OVERLAP_LIMIT:.0%}: "
+            "use stiffer balls, or fewer if they jam"
+        )
+
+
+def _lost_ball(system: System, state: State) -> str | None:
+    starts = system.chamber_starts
+    for chamber, rows in enumerate(system.wall_rows):
+        centres = from_rows(Vec3, state.position[starts[chamber] : starts[chamber + 1]])
+        for index, row in enumerate(rows):
+            behind = np.flatnonzero(clearance(from_rows(Wall, row), centres).distance < 0)
+            if len(behind):
+                return f"ball {starts[chamber] + behind[0]} is outside chamber {chamber}, behind wall {index}"
+    return None

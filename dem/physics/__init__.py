@@ -1,0 +1,1 @@
+"""The physics, written once as branch-free functions that NumPy runs and every engine compiles."""

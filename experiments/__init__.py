@@ -1,0 +1,1 @@
+"""What users run: cases, rigs, studies, result files, views and the command line."""

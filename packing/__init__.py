@@ -1,0 +1,1 @@
+"""Making and measuring packings of spheres, on plain arrays."""
