@@ -56,7 +56,7 @@ def measure_bed(
 
     share = _covered_length(strip, position[:, 2], radius, width) / (width * chambers * per_chamber)
     inner = _inner_radius(np.bincount(strip, volume * distance) / np.bincount(strip, volume) - lost, outer)
-    area = share @ (outer**2 - inner**2)
+    area = float(share @ (outer**2 - inner**2))
     layers = 1 + np.maximum((outer - inner) / diameter - 1, 0.0) / measures.LAYER_PITCH
 
     contacts = measures.contact_counts(position, radius, chamber)
@@ -88,7 +88,7 @@ def _covered_length(strip: NDArray[np.int64], z: Floats, radius: Floats, width: 
     first = np.roll(last, 1)
     gaps = np.concatenate([np.where(last, width / 2, np.roll(low, -1)) - high, low[first] + width / 2])
     bare = np.where(gaps >= 2 * radius.max(), gaps, 0.0)
-    return width - np.bincount(np.concatenate([strip, strip[first]]), bare)
+    return np.subtract(width, np.bincount(np.concatenate([strip, strip[first]]), bare))
 
 
 def _inner_radius(mass_centre: Floats, outer: float) -> Floats:

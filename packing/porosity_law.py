@@ -1,0 +1,60 @@
+"""The porosity of a poured ring as a balance gives it, from a law fitted to pours:
+
+    Po = bulk + radial d/(R - r) + axial d/b
+
+Each wall loosens the packing next to it, so the wall terms go as diameter d over the distance between two
+walls: the gap R - r between core and drum, and the width b between floor and lid.
+"""
+
+import json
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+SHIPPED_LAW = Path(__file__).with_suffix(".json")
+
+
+@dataclass(frozen=True)
+class PorosityLaw:
+    """Lengths are in any one unit. Past the narrowest ring fitted, the wall terms grow no further."""
+
+    bulk: float
+    radial: float
+    axial: float
+    diameter_over_gap: tuple[float, float]  # the range fitted
+    diameter_over_width: tuple[float, float]
+    rms_error: float  # on rings held out of the fit
+    largest_error: float
+    source: str
+
+    def porosity(self, gap_factor: float, diameter: float, *, drum_radius: float, width: float) -> float:
+        over_gap, over_width = wall_ratios(gap_factor, diameter, drum_radius=drum_radius, width=width)
+        return (
+            self.bulk
+            + self.radial * min(over_gap, self.diameter_over_gap[1])
+            + self.axial * min(over_width, self.diameter_over_width[1])
+        )
+
+    def covers(self, gap_factor: float, diameter: float, *, drum_radius: float, width: float) -> bool:
+        """Whether the ring lies in the range fitted, where the law's error is known."""
+        ratios = wall_ratios(gap_factor, diameter, drum_radius=drum_radius, width=width)
+        ranges = (self.diameter_over_gap, self.diameter_over_width)
+        return all(
+            low - 1e-9 <= ratio <= high + 1e-9 for ratio, (low, high) in zip(ratios, ranges, strict=True)
+        )
+
+
+def wall_ratios(
+    gap_factor: float, diameter: float, *, drum_radius: float, width: float
+) -> tuple[float, float]:
+    """d/(R - r) and d/b."""
+    gap = drum_radius * (1 - gap_factor)
+    return diameter / gap if gap > 0 else float("inf"), diameter / width
+
+
+@cache
+def shipped_law() -> PorosityLaw:
+    """The law that comes with the package; scripts/fit_porosity_law.py refits it."""
+    law = json.loads(SHIPPED_LAW.read_text(encoding="utf-8"))["law"]
+    ranges = {key: tuple(law[key]) for key in ("diameter_over_gap", "diameter_over_width")}
+    return PorosityLaw(**law | ranges)
