@@ -1,5 +1,6 @@
 """What is simulated (`System`) and where it has got to (`State`). SI units, in the rotor's frame."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeAlias
@@ -62,6 +63,12 @@ class Springs:
 
     bodies: Indices = field(default_factory=lambda: np.zeros((0, 2), np.int32))
     history: Floats = field(default_factory=lambda: np.zeros((0, width(History))))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Springs"]) -> "Springs":
+        if len(parts) == 1:
+            return parts[0]
+        return cls(np.concatenate([p.bodies for p in parts]), np.concatenate([p.history for p in parts]))
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,6 +22,10 @@ class Controls(NamedTuple):
     rotor: Shaft = Shaft()
     drum: Shaft = Shaft()
 
+    @property
+    def has_free_shaft(self) -> bool:
+        return bool(self.rotor.inverse_inertia or self.drum.inverse_inertia)
+
 
 class Frame(NamedTuple):
     """Where the shafts are, in the lab. Speeds, like the balls', lag the angles by half a step."""

@@ -1,0 +1,107 @@
+"""Shares a batch of systems among threads.
+
+While the shafts are prescribed, chambers do not interact: each is a group of its own that fits in cache and
+runs a whole stretch with no synchronisation. Free shafts, or too few chambers, call for teams of threads.
+"""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+
+from dem.engines.interface import Stretch, Tally
+from dem.engines.numba_engine.group import Group
+from dem.system import Springs, State, System
+
+BALLS_PER_TEAM_MEMBER = 400
+
+
+class NumbaEngine:
+    """See `dem.engines.interface.Engine`."""
+
+    name = "numba"
+
+    def __init__(
+        self, systems: Sequence[System], states: Sequence[State], threads: int, skin: float | None = None
+    ) -> None:
+        self._systems, self._threads, self._skin = list(systems), threads, skin
+        # Team members spin while they wait, so they must never queue behind the groups that lead them.
+        self._leaders, self._members = ThreadPoolExecutor(threads), ThreadPoolExecutor(threads)
+        self._groups = [self._grouped(*pair, together=False) for pair in zip(systems, states, strict=True)]
+
+    @property
+    def list_builds(self) -> int:
+        return sum(group.prunings for groups in self._groups for group in groups)
+
+    def advance(self, stretches: Sequence[Stretch]) -> list[Tally]:
+        for index, stretch in enumerate(stretches):
+            if stretch.controls.has_free_shaft and len(self._groups[index]) > 1:
+                state = self.state(index)
+                self._groups[index] = self._grouped(self._systems[index], state, together=True)
+        jobs = [(g, stretch) for groups, stretch in zip(self._groups, stretches, strict=True) for g in groups]
+        alone = len(jobs) == 1 or self._threads == 1
+        tallies = (map if alone else self._leaders.map)(lambda job: job[0].advance(job[1], self._members), jobs)
+        return [_joined_tally([next(tallies) for _ in groups]) for groups in self._groups]
+
+    def state(self, index: int) -> State:
+        return _joined_state([group.state() for group in self._groups[index]])
+
+    def _grouped(self, system: System, state: State, *, together: bool) -> list[Group]:
+        """The teams of a batch never add up to more than the threads."""
+        threads = max(1, self._threads // len(self._systems))
+        chambers = len(system.walls)
+        if together or chambers == 1 or not np.diff(system.chamber_starts).all():
+            parts = [(system, state)]
+        else:
+            parts = [_chamber(system, state, chamber) for chamber in range(chambers)]
+        teams = (min(threads // len(parts), len(part.radius) // BALLS_PER_TEAM_MEMBER) for part, _ in parts)
+        return [Group(*part, max(1, team), self._skin) for part, team in zip(parts, teams, strict=True)]
+
+
+def _chamber(system: System, state: State, chamber: int) -> tuple[System, State]:
+    first, end = system.chamber_starts[chamber : chamber + 2]
+    own = slice(first, end)
+
+    def springs(whole: Springs, shift: tuple[int, int]) -> Springs:
+        rows = slice(*np.searchsorted(whole.bodies[:, 0], (first, end)))
+        return Springs(whole.bodies[rows] - np.array(shift, np.int32), whole.history[rows])
+
+    part = replace(
+        system,
+        radius=system.radius[own],
+        mass=system.mass[own],
+        chamber=np.zeros(end - first, np.int32),
+        walls=system.walls[chamber : chamber + 1],
+    )
+    motion = state.position[own], state.velocity[own], state.spin[own]
+    history = springs(state.pair_springs, (first, first)), springs(state.wall_springs, (first, 0))
+    return part, State(*motion, state.frame, *history)
+
+
+def _joined_state(parts: list[State]) -> State:
+    if len(parts) == 1:
+        return parts[0]
+    first = 0
+    for part in parts:
+        part.pair_springs.bodies[:] += first
+        part.wall_springs.bodies[:, 0] += first
+        first += len(part.position)
+    return State(
+        np.concatenate([part.position for part in parts]),
+        np.concatenate([part.velocity for part in parts]),
+        np.concatenate([part.spin for part in parts]),
+        parts[0].frame,
+        Springs.joined([part.pair_springs for part in parts]),
+        Springs.joined([part.wall_springs for part in parts]),
+    )
+
+
+def _joined_tally(parts: list[Tally]) -> Tally:
+    return Tally(
+        np.concatenate([part.wall_sums for part in parts]),
+        np.concatenate([part.pair_heat for part in parts]),
+        float(np.max([part.peak_overlap for part in parts])),
+        float(np.max([part.peak_rate for part in parts])),
+        parts[0].frame,
+    )

@@ -1,0 +1,43 @@
+"""Numba's compiler behind a cache that notices edits in other files."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from llvmlite import binding
+
+_DEM = Path(__file__).parents[1]
+_SOURCES = ("physics/*.py", "native/*.py", "neighbours.py", "engines/numba_engine/*.py")
+
+
+def compiled(function: Callable[..., Any]) -> Any:
+    """Compile a function that may allocate arrays. It runs without the GIL."""
+    return _compile(function)
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile a function that allocates nothing, so that its arrays need no atomic reference counts."""
+    return _compile(function, _nrt=False)
+
+
+def _compile(function: Callable[..., Any], **options: Any) -> Any:
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(_cache_folder(usual))
+    try:
+        return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+@cache
+def _cache_folder(chosen: str) -> Path:
+    """One folder per source, compiler and processor, so that unlike nodes never write the same file."""
+    digest = hashlib.sha256(f"{numba.__version__} {binding.get_host_cpu_features().flatten()}".encode())
+    for file in sorted(file for pattern in _SOURCES for file in _DEM.glob(pattern)):
+        digest.update(file.read_bytes())
+    root = chosen or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+    return Path(root) / "clutch-dem" / f"numba-{digest.hexdigest()[:16]}"

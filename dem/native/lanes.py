@@ -1,0 +1,180 @@
+"""Traces the physics into LLVM vector instructions, one contact or ball to a SIMD lane.
+
+Balls are stored as rows, so that one costs few cache lines, and computed as columns. The transposes between
+the two are written out here in quads of four doubles: compilers make slow hardware gathers of them.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from dem.physics.algebra import Real, Traced
+
+QUAD = 4
+_DOUBLE, _INT32, _INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
+_ARITHMETIC = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv", "neg": "fneg"}
+
+
+def padded(columns: int) -> int:
+    """The width of a row that holds `columns` numbers in whole quads."""
+    return -(-columns // QUAD) * QUAD
+
+
+class Lanes:
+    """Emits instructions that work on `count` doubles at once: one, or a multiple of four."""
+
+    def __init__(self, builder: ir.IRBuilder, count: int) -> None:
+        self.builder = builder
+        self.count = count
+        self.type = ir.VectorType(_DOUBLE, count)
+
+    def emit(self, operation: str, *operands: Any) -> ir.Value:
+        builder, values = self.builder, [self._vector(operand) for operand in operands]
+        if operation in _ARITHMETIC:
+            # Fused multiply-adds are the only liberty: nothing is reordered.
+            return getattr(builder, _ARITHMETIC[operation])(*values, flags=("contract",))
+        if operation == "sqrt":
+            signature = ir.FunctionType(self.type, [self.type])
+            root = cgutils.get_or_insert_function(builder.module, signature, f"llvm.sqrt.v{self.count}f64")
+            return builder.call(root, values)
+        if operation == "where":
+            return builder.select(*values)
+        holds = builder.fcmp_ordered(">" if operation == "max" else "<", *values)
+        return holds if operation == "less" else builder.select(holds, *values)
+
+    def at(self, pointer: ir.Value, index: ir.Value | int, stride: int = 1) -> ir.Value:
+        """The address of item `index` x `stride`."""
+        index = _INT64(index) if isinstance(index, int) else index
+        return self.builder.gep(pointer, [self.builder.mul(index, _INT64(stride))], inbounds=True)
+
+    def index(self, pointer: ir.Value, offset: int) -> ir.Value:
+        """An entry of an int32 array, widened for addressing."""
+        return self.builder.zext(self.builder.load(self.at(pointer, offset)), _INT64)
+
+    def run_of(self, first: ir.Value, end: ir.Value) -> list[ir.Value]:
+        """Consecutive indices, one a lane; lanes past the end repeat the last."""
+        builder = self.builder
+        last = builder.sub(end, _INT64(1))
+        indices = [builder.add(first, _INT64(lane)) for lane in range(self.count)]
+        return [builder.select(builder.icmp_signed("<", index, last), index, last) for index in indices]
+
+    def broadcast(self, row: ir.Value, columns: int) -> list[Traced]:
+        """One row, the same in every lane."""
+        return [self._traced(self._shuffle(self._load(row, c, 1), [0] * self.count)) for c in range(columns)]
+
+    def first(self, value: Real) -> ir.Value:
+        """Lane 0 as a plain double."""
+        return self.builder.extract_element(self._vector(value), _INT32(0))
+
+    def total(self, value: Real) -> ir.Value:
+        """The sum over the lanes, as a plain double."""
+        vector, total = self._vector(value), self.first(value)
+        for lane in range(1, self.count):
+            total = self.builder.fadd(total, self.builder.extract_element(vector, _INT32(lane)))
+        return total
+
+    def load_columns(self, block: ir.Value, columns: int) -> list[Traced]:
+        """From a block stored column by column."""
+        return [self._traced(self._load(block, c * self.count, self.count)) for c in range(columns)]
+
+    def store_columns(self, block: ir.Value, values: Sequence[Real]) -> None:
+        for column, value in enumerate(values):
+            self._store(block, column * self.count, self._vector(value))
+
+    def gather(self, rows: Sequence[ir.Value], columns: int) -> list[Traced]:
+        """One row into each lane."""
+        values = []
+        for column in range(0, columns, 2):
+            even, odd = (
+                self._joined([self._load(row, column, 2) for row in rows[start::2]]) for start in (0, 1)
+            )
+            for side in (0, 1):
+                mask = [side + lane // 2 * 2 + lane % 2 * self.count for lane in range(self.count)]
+                values.append(self._traced(self._shuffle(even, mask, odd)))
+        return values[:columns]
+
+    def scatter(self, rows: Sequence[ir.Value], values: Sequence[Real]) -> None:
+        """Each lane into its row."""
+        for row, quads in zip(rows, self._as_rows(values), strict=True):
+            for number, quad in enumerate(quads):
+                self._store(row, number * QUAD, quad)
+
+    def scatter_add(self, *targets: tuple[Sequence[ir.Value], Sequence[Real]]) -> None:
+        """Add each (rows, values), lane by lane, so a row's sum does not depend on how lanes were filled."""
+        transposed = [(rows, self._as_rows(values)) for rows, values in targets]
+        for lane in range(self.count):
+            for rows, quads in transposed:
+                for number, quad in enumerate(quads[lane]):
+                    total = self.builder.fadd(self._load(rows[lane], number * QUAD, QUAD), quad)
+                    self._store(rows[lane], number * QUAD, total)
+
+    def _as_rows(self, values: Sequence[Real]) -> list[list[ir.Value]]:
+        vectors = [self._vector(value) for value in values]
+        rows: list[list[ir.Value]] = [[] for _ in range(self.count)]
+        for column in range(0, len(vectors), QUAD):
+            for base in range(0, self.count, QUAD):
+                a, b, c, d = (self._shuffle(v, range(base, base + QUAD)) for v in vectors[column : column + QUAD])
+                for side in (0, 1):
+                    mask = [side, side + 4, side + 2, side + 6]
+                    front, back = self._shuffle(a, mask, b), self._shuffle(c, mask, d)
+                    rows[base + side].append(self._shuffle(front, [0, 1, 4, 5], back))
+                    rows[base + side + 2].append(self._shuffle(front, [2, 3, 6, 7], back))
+        return rows
+
+    def _joined(self, parts: list[ir.Value]) -> ir.Value:
+        while len(parts) > 1:
+            pairs = zip(parts[::2], parts[1::2], strict=True)
+            parts = [self._shuffle(a, range(2 * a.type.count), b) for a, b in pairs]
+        return parts[0]
+
+    def _shuffle(self, a: ir.Value, mask: Sequence[int], b: ir.Value | None = None) -> ir.Value:
+        order = ir.Constant(ir.VectorType(_INT32, len(mask)), list(mask))
+        return self.builder.shuffle_vector(a, a if b is None else b, order)
+
+    def _load(self, pointer: ir.Value, offset: int, count: int) -> ir.Value:
+        kind = ir.VectorType(_DOUBLE, count)
+        return self.builder.load(self.builder.bitcast(self.at(pointer, offset), kind.as_pointer()), align=8)
+
+    def _store(self, pointer: ir.Value, offset: int, vector: ir.Value) -> None:
+        address = self.builder.bitcast(self.at(pointer, offset), vector.type.as_pointer())
+        self.builder.store(vector, address, align=8)
+
+    def _vector(self, value: Any) -> ir.Value:
+        if isinstance(value, Traced):
+            return value.value
+        return value if isinstance(value, ir.Value) else ir.Constant(self.type, [float(value)] * self.count)
+
+    def _traced(self, value: ir.Value) -> Traced:
+        return Traced(value, self.emit)
+
+
+def on_lanes(count: int) -> Callable[[Callable[..., Any]], Any]:
+    """Make `function(lanes, ...)` callable from compiled code, which inlines what it emits.
+
+    Contiguous arrays arrive as pointers and integers as int64. It returns a plain double or nothing.
+    """
+
+    def decorate(function: Callable[..., Any]) -> Any:
+        def generate(context: Any, builder: ir.IRBuilder, signature: Any, packed: Any) -> ir.Value:
+            arguments = [
+                context.make_array(kind)(context, builder, value).data
+                if isinstance(kind, types.Array)
+                else context.cast(builder, value, kind, types.int64)
+                for kind, value in zip(signature.args[0], cgutils.unpack_tuple(builder, packed[0]), strict=True)
+            ]
+            result = function(Lanes(builder, count), *arguments)
+            return _DOUBLE(0.0) if result is None else result
+
+        def typed(_typing: Any, *kinds: Any) -> Any:
+            if any(isinstance(kind, types.Array) and kind.layout != "C" for kind in kinds):
+                return None
+            return types.float64(types.StarArgTuple.from_types(kinds)), generate
+
+        typed.__name__ = function.__name__
+        return intrinsic(typed)
+
+    return decorate
