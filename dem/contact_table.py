@@ -7,7 +7,14 @@ import numpy as np
 
 from dem.neighbours import close_pairs, close_walls
 from dem.physics.contact_law import History, stored_energy
-from dem.physics.contacts import PairContact, WallContact, pair_contact, reduce_pair, reduce_wall, wall_contact
+from dem.physics.contacts import (
+    PairContact,
+    WallContact,
+    pair_contact,
+    reduce_pair,
+    reduce_wall,
+    wall_contact,
+)
 from dem.physics.records import from_rows, to_rows, width
 from dem.physics.walls import Wall
 from dem.system import Floats, Indices, Springs, State, System, balls_of

@@ -29,7 +29,9 @@ def check_stretch(system: System, stretch: Stretch, tally: Tally) -> None:
     dt, limit = stretch.controls.dt, stability_limit(system, tally.peak_rate)
     overlap = tally.peak_overlap / (2 * system.smallest_radius)
     if not np.isfinite([overlap, tally.wall_sums.sum(), tally.pair_heat.sum()]).all():
-        raise SimulationError(f"a position or force became NaN {when}: use a smaller time step than {dt:.3g} s")
+        raise SimulationError(
+            f"a position or force became NaN {when}: use a smaller time step than {dt:.3g} s"
+        )
     if overlap > 0.5:
         raise SimulationError(
             f"a ball was lost through a wall or another ball {when}: "

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 from dem.errors import InputError
 from dem.physics.contact_law import ContactLaw
@@ -27,6 +28,7 @@ def contact_law(
     return ContactLaw(math.sqrt(2 * normal), math.sqrt(8 * shear), damping, friction, rolling_friction)
 
 
+@lru_cache
 def damping_ratio(restitution: float) -> float:
     """The ratio z at which a contact that cannot pull rebounds with `restitution`.
 

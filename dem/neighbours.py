@@ -28,7 +28,11 @@ def close_walls(position: Floats, reach: Floats, chamber: Indices, wall_rows: Fl
 
 def _plain(position: Floats, reach: Floats, chamber: Indices) -> tuple[Floats, Floats, Indices]:
     """One array type each, so that each search compiles once."""
-    return np.require(position, float, "CW"), np.require(reach, float, "CW"), np.require(chamber, np.int32, "CW")
+    return (
+        np.require(position, float, "CW"),
+        np.require(reach, float, "CW"),
+        np.require(chamber, np.int32, "CW"),
+    )
 
 
 @on_lanes(1)
@@ -74,7 +78,9 @@ def _close_pairs(position: Floats, reach: Floats, chamber: Indices) -> Indices:
         for run in range(9):
             middle = cell[ball] + (run // 3 - 1) * sheet + (run % 3 - 1) * row
             for slot in range(np.uint32(starts[middle - 1]), np.uint32(starts[middle + 2])):
-                apart = (spheres[slot, 0] - x) ** 2 + (spheres[slot, 1] - y) ** 2 + (spheres[slot, 2] - z) ** 2
+                apart = (
+                    (spheres[slot, 0] - x) ** 2 + (spheres[slot, 1] - y) ** 2 + (spheres[slot, 2] - z) ** 2
+                )
                 partners[np.uint32(found)] = members[slot]
                 found += (apart < (own + spheres[slot, 3]) ** 2) & (members[slot] > ball)
         if total + found > len(pairs):
@@ -120,7 +126,9 @@ def _grown(pairs: Indices, used: int, capacity: int) -> Indices:
 
 
 @kernel
-def _append_sorted(pairs: Indices, total: int, ball: int, partners: Indices, found: int, chamber: Indices) -> int:
+def _append_sorted(
+    pairs: Indices, total: int, ball: int, partners: Indices, found: int, chamber: Indices
+) -> int:
     first = total
     for index in range(found):
         other = partners[index]

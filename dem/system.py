@@ -91,5 +91,7 @@ class State:
 
 def balls_of(system: System, state: State, which: Indices | slice = slice(None)) -> Ball:
     """The chosen balls as one record of arrays, ready for the physics functions."""
-    position, velocity, spin = (from_rows(Vec3, a[which]) for a in (state.position, state.velocity, state.spin))
+    position, velocity, spin = (
+        from_rows(Vec3, a[which]) for a in (state.position, state.velocity, state.spin)
+    )
     return Ball(position, system.radius[which], velocity, 1 / system.mass[which], spin)

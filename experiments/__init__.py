@@ -1,1 +1,30 @@
-"""What users run: cases, rigs, studies, result files, views and the command line."""
+"""What users run. Every command of `clutch-dem` is a thin call of one of the functions named here.
+
+>>> from experiments import run
+>>> run(settings={"balls.diameter_mm": 8}).summary["torque_nm"]["total"]  # doctest: +SKIP
+"""
+
+from importlib import import_module
+from typing import Any
+
+# Imported on first use, so that the quick commands never load a compiler or a renderer.
+_HOMES = {
+    "Case": "experiments.case",
+    "InputError": "dem.errors",
+    "Result": "experiments.results.result",
+    "SimulationError": "dem.errors",
+    "load_case": "experiments.case",
+    "load_result": "experiments.results.result",
+    "run": "experiments.single",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -38,7 +38,9 @@ class Sector:
         """Evenly random points, in order of angle so that neighbours in space are near in memory."""
         angle = self.start_angle + self.angle * np.sort(rng.random(count))
         radius = np.sqrt(rng.uniform(self.inner_radius**2, self.outer_radius**2, count))
-        return np.column_stack([radius * np.cos(angle), radius * np.sin(angle), rng.uniform(self.low, self.high, count)])
+        return np.column_stack(
+            [radius * np.cos(angle), radius * np.sin(angle), rng.uniform(self.low, self.high, count)]
+        )
 
 
 def separate(position: Floats, radius: Floats, walls: Sequence[Wall]) -> Floats:
@@ -56,7 +58,9 @@ def separate(position: Floats, radius: Floats, walls: Sequence[Wall]) -> Floats:
     while passes < MOST_PASSES:
         pairs = close_pairs(position, reach, chamber)
         touches = close_walls(position, reach, chamber, wall_rows[None])
-        taken, free = _descend(position, move, push, position.copy(), radius, pairs, touches, wall_rows, allowance)
+        taken, free = _descend(
+            position, move, push, position.copy(), radius, pairs, touches, wall_rows, allowance
+        )
         if free:
             return position
         passes += taken
@@ -77,7 +81,9 @@ def _descend(
 ) -> tuple[int, bool]:
     """Passes until the balls are free or the lists are stale: how many, and whether they are free."""
     for taken in range(1, MOST_PASSES):
-        if not _push_pairs(position, push, radius, pairs) | _push_walls(position, push, radius, touches, walls):
+        if not _push_pairs(position, push, radius, pairs) | _push_walls(
+            position, push, radius, touches, walls
+        ):
             return taken, True
         farthest = 0.0
         for ball in range(len(position)):
@@ -117,7 +123,9 @@ def _push_walls(position: Floats, push: Floats, radius: Floats, touches: Indices
     overlapping = False
     for index in range(len(touches)):
         ball = touches[index, 0]
-        overlapping |= _push_from_wall(walls[touches[index, 1]], position[ball], radius[ball:], push[ball]) <= 0
+        overlapping |= (
+            _push_from_wall(walls[touches[index, 1]], position[ball], radius[ball:], push[ball]) <= 0
+        )
     return overlapping
 
 

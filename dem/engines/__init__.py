@@ -9,6 +9,7 @@ from dem.system import State, System
 
 ENGINES = ("auto", "numba", "cpu", "cuda", "vulkan")
 GPU_ENGINES = ("cuda", "vulkan")
+MOST_THREADS = 1024
 
 
 def resolve_engine(name: str) -> str:
@@ -28,6 +29,11 @@ def resolve_engine(name: str) -> str:
     return name
 
 
+def check_threads(threads: int | None) -> None:
+    if threads is not None and not 1 <= threads <= MOST_THREADS:
+        raise InputError(f"--threads {threads}: give 1 to {MOST_THREADS}, or leave it out to use every CPU")
+
+
 def start_engine(
     systems: Sequence[System],
     states: Sequence[State],
@@ -40,8 +46,7 @@ def start_engine(
     `skin` is the neighbour lists' margin in smallest radii. It changes the speed and never the result.
     """
     name = resolve_engine(name)
-    if threads is not None and threads < 1:
-        raise InputError(f"threads is {threads}: give 1 or more")
+    check_threads(threads)
     threads = threads or usable_threads()
     if name == "numba":
         from dem.engines.numba_engine.engine import NumbaEngine

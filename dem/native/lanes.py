@@ -117,7 +117,9 @@ class Lanes:
         rows: list[list[ir.Value]] = [[] for _ in range(self.count)]
         for column in range(0, len(vectors), QUAD):
             for base in range(0, self.count, QUAD):
-                a, b, c, d = (self._shuffle(v, range(base, base + QUAD)) for v in vectors[column : column + QUAD])
+                a, b, c, d = (
+                    self._shuffle(v, range(base, base + QUAD)) for v in vectors[column : column + QUAD]
+                )
                 for side in (0, 1):
                     mask = [side, side + 4, side + 2, side + 6]
                     front, back = self._shuffle(a, mask, b), self._shuffle(c, mask, d)
@@ -164,7 +166,9 @@ def on_lanes(count: int) -> Callable[[Callable[..., Any]], Any]:
                 context.make_array(kind)(context, builder, value).data
                 if isinstance(kind, types.Array)
                 else context.cast(builder, value, kind, types.int64)
-                for kind, value in zip(signature.args[0], cgutils.unpack_tuple(builder, packed[0]), strict=True)
+                for kind, value in zip(
+                    signature.args[0], cgutils.unpack_tuple(builder, packed[0]), strict=True
+                )
             ]
             result = function(Lanes(builder, count), *arguments)
             return _DOUBLE(0.0) if result is None else result

@@ -49,7 +49,9 @@ def _arrive(_typing: Any, signals: Any) -> Any:
 @intrinsic
 def _arrivals(_typing: Any, signals: Any) -> Any:
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.load_atomic(context.make_array(signals)(context, builder, arguments[0]).data, "acquire", 8)
+        return builder.load_atomic(
+            context.make_array(signals)(context, builder, arguments[0]).data, "acquire", 8
+        )
 
     return types.int64(signals), generate
 

@@ -16,7 +16,14 @@ from dem.engines.numba_engine.layout import (
 from dem.native.lanes import Lanes, on_lanes
 from dem.physics.algebra import Real, Vec3, dot, maximum, where
 from dem.physics.contact_law import ContactLaw, History, Reduced
-from dem.physics.contacts import PairContact, WallContact, pair_contact, reduce_pair, reduce_wall, wall_contact
+from dem.physics.contacts import (
+    PairContact,
+    WallContact,
+    pair_contact,
+    reduce_pair,
+    reduce_wall,
+    wall_contact,
+)
 from dem.physics.motion import Ball, Load, move
 from dem.physics.records import Record, flatten, unflatten, width
 from dem.physics.shafts import Controls, Frame, FrameStep, turn_shafts
@@ -56,7 +63,15 @@ class ContactBlock:
 
 @on_lanes(LANES)
 def touch_pairs(
-    lanes: Lanes, links: Any, blocks: Any, number: Any, balls: Any, law: Any, controls: Any, loads: Any, peaks: Any
+    lanes: Lanes,
+    links: Any,
+    blocks: Any,
+    number: Any,
+    balls: Any,
+    law: Any,
+    controls: Any,
+    loads: Any,
+    peaks: Any,
 ) -> None:
     block = ContactBlock(lanes, links, blocks, number)
     a, b = (block.body(Ball, balls, link, BALL_ROW) for link in (0, 1))

@@ -41,7 +41,9 @@ class NumbaEngine:
                 self._groups[index] = self._grouped(self._systems[index], state, together=True)
         jobs = [(g, stretch) for groups, stretch in zip(self._groups, stretches, strict=True) for g in groups]
         alone = len(jobs) == 1 or self._threads == 1
-        tallies = (map if alone else self._leaders.map)(lambda job: job[0].advance(job[1], self._members), jobs)
+        tallies = (map if alone else self._leaders.map)(
+            lambda job: job[0].advance(job[1], self._members), jobs
+        )
         return [_joined_tally([next(tallies) for _ in groups]) for groups in self._groups]
 
     def state(self, index: int) -> State:

@@ -22,7 +22,9 @@ from dem.physics.walls import Wall, plane
 from dem.system import Indices, Springs, State, System, balls_of
 
 DEFAULT_SKIN = float(os.environ.get("SKIN", 0.02))
-PRUNING_HORIZON = float(os.environ.get("HOR", 40))  # steps for which a ball's allowance covers its present speed
+PRUNING_HORIZON = float(
+    os.environ.get("HOR", 40)
+)  # steps for which a ball's allowance covers its present speed
 SEARCH_HORIZON = 200
 SEARCH_ALLOWANCE = (0.25, 0.6)  # least and most, in smallest radii
 
@@ -71,18 +73,24 @@ class Group:
     def state(self) -> State:
         ball = from_rows(Ball, self.bed.balls[:-2])
         pairs, walls = (
-            Springs.joined([springs_of(contacts, tile.first) for contacts, tile in zip(lists, self.tiles, strict=True)])
+            Springs.joined(
+                [springs_of(contacts, tile.first) for contacts, tile in zip(lists, self.tiles, strict=True)]
+            )
             for lists in (self.pairs, self.walls)
         )
         walls.bodies[:, 1] %= max(self.walls_each, 1)
-        return State(to_rows(ball.position), to_rows(ball.velocity), to_rows(ball.spin), self._frame(), pairs, walls)
+        return State(
+            to_rows(ball.position), to_rows(ball.velocity), to_rows(ball.spin), self._frame(), pairs, walls
+        )
 
     def _search(self, dt: float) -> None:
         """Find new candidates, with room for each ball to move as far as its speed suggests."""
         system, bed = self.system, self.bed
         position, velocity = bed.balls[:-2, :3].copy(), bed.balls[:-2, layout.VELOCITY : layout.VELOCITY + 3]
         least, most = (share * system.smallest_radius for share in SEARCH_ALLOWANCE)
-        allowance = np.clip(SEARCH_HORIZON * dt * np.sqrt(np.einsum("ij,ij->i", velocity, velocity)), least, most)
+        allowance = np.clip(
+            SEARCH_HORIZON * dt * np.sqrt(np.einsum("ij,ij->i", velocity, velocity)), least, most
+        )
         bed.search_anchors[:, :3], bed.search_anchors[:, 3] = position, allowance
         reach = system.radius + allowance
         pairs = close_pairs(position, reach, system.chamber)
@@ -142,7 +150,9 @@ class Group:
         for column, values in enumerate(flatten(balls_of(system, state))):
             balls[:count, column] = values
         still = Vec3(0.0, 0.0, 0.0)
-        balls[count:, : width(Ball)] = [flatten(Ball(Vec3(0.0, 0.0, z), 1.0, still, 1.0, still)) for z in (2, 8)]
+        balls[count:, : width(Ball)] = [
+            flatten(Ball(Vec3(0.0, 0.0, z), 1.0, still, 1.0, still)) for z in (2, 8)
+        ]
         walls = aligned((len(system.walls) * self.walls_each + 1, layout.WALL_ROW))
         walls[:-1, : width(Wall)] = system.wall_rows.reshape(-1, width(Wall))
         walls[-1, : width(Wall)] = flatten(plane((0.0, 0.0, 1.0), 0.0))

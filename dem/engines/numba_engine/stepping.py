@@ -40,7 +40,9 @@ def _touch(bed: Bed, tile: Tile, pairs: ContactList, walls: ContactList) -> None
     for block in range((pairs.count[0] + LANES - 1) // LANES):
         touch_pairs(pairs.links, pairs.blocks, block, balls, ball_law, controls, loads, peaks)
     for block in range((walls.count[0] + LANES - 1) // LANES):
-        touch_walls(walls.links, walls.blocks, block, balls, bed.walls, wall_law, controls, tile.frame, loads, peaks)
+        touch_walls(
+            walls.links, walls.blocks, block, balls, bed.walls, wall_law, controls, tile.frame, loads, peaks
+        )
 
 
 @kernel

@@ -1,0 +1,85 @@
+"""TOML files and `KEY=VALUE` settings, as people type them."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from dem.errors import InputError
+from experiments.case.schema import Case
+from experiments.case.sections import leaves, with_settings
+from validation.text import read_text
+
+CaseSource: TypeAlias = Case | str | Path | None
+FORMAT_VERSION = 1
+
+_PLAIN_QUOTES = str.maketrans("\u201c\u201d\u201e\u2018\u2019", '"""\'\'')
+_DECIMAL_COMMA = re.compile(r"=\s*[-+]?\d+,\d+\s*(#.*)?$")
+
+
+def load_case(source: CaseSource = None, settings: Mapping[str, Any] | None = None) -> Case:
+    """The case in a TOML file (or a Case, or the default), with dotted `settings` on top.
+
+    >>> load_case(settings={"balls.diameter_mm": 4}).balls.diameter_mm
+    4.0
+    """
+    if isinstance(source, Case):
+        return source.changed(settings) if settings else source
+    tables = {} if source is None else read_tables(source)
+    if "sweep" in tables:
+        raise InputError(f"{source} has a [sweep] table, so it is a study: run it with `clutch-dem sweep`")
+    return Case.checked(with_settings(tables, settings or {}))
+
+
+def read_tables(path: str | Path) -> dict[str, Any]:
+    """A TOML file's tables, with keys in lower case. A top-level `format_version` is checked and dropped."""
+    text = read_text(path).translate(_PLAIN_QUOTES)
+    try:
+        tables = _lower_keys(tomllib.loads(text), path)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {error}{_hint(text, str(error))}") from None
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"{path} cannot be read: {error}") from None
+    if (version := tables.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format_version {version!r}; this clutch-dem reads {FORMAT_VERSION}: upgrade it"
+        )
+    return tables
+
+
+def parse_settings(assignments: Iterable[str]) -> dict[str, Any]:
+    """`KEY=VALUE` words as dotted keys. Values are TOML, and a bare word is a string."""
+    settings = {}
+    for assignment in assignments:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not (key and equals and text):
+            raise InputError(f"--set {assignment}: write KEY=VALUE, as in balls.diameter_mm=4")
+        if _DECIMAL_COMMA.search(assignment):
+            raise InputError(f"--set {assignment}: use a decimal point, or brackets for a list")
+        try:
+            value = tomllib.loads(f"value = {text}")["value"]
+        except (ValueError, RecursionError):
+            value = text
+        settings.update(leaves({key.lower(): value}))
+    return settings
+
+
+def _lower_keys(value: Any, path: str | Path) -> Any:
+    if isinstance(value, list):
+        return [_lower_keys(item, path) for item in value]
+    if not isinstance(value, dict):
+        return value
+    lowered = {}
+    for key, item in value.items():
+        if (name := key.strip().lower()) in lowered:
+            raise ValueError(f"the key {name} is given twice")
+        lowered[name] = _lower_keys(item, path)
+    return lowered
+
+
+def _hint(text: str, message: str) -> str:
+    if not (place := re.search(r"at line (\d+)", message)):
+        return ""
+    line = text.split("\n")[int(place[1]) - 1].strip()[:120]
+    return f": `{line}`" + ("; use a decimal point, not a comma" if _DECIMAL_COMMA.search(line) else "")

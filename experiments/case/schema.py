@@ -1,0 +1,169 @@
+"""Every key of a case, with its default, unit and limits. The default is the clutch of Türkbay (2016)."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from dem.materials import LOWEST_RESTITUTION
+from experiments.case.sections import Section
+
+MM = 1e-3
+RPM = math.pi / 30
+
+Auto = Literal["auto"]
+Diameter = Annotated[float, Field(ge=0.05, le=500)]
+Mass = Annotated[float, Field(gt=0, le=1e5)]
+Friction = Annotated[float, Field(ge=0, le=2)]
+Revolutions = Annotated[float, Field(gt=0, le=10_000)]
+
+
+class Drum(Section):
+    radius_mm: float = Field(90.0, gt=0, le=5000, description="Inner radius")
+    width_mm: float = Field(80.0, gt=0, le=5000, description="Distance between the side walls")
+
+
+class Rotor(Section):
+    vanes: int = Field(6, ge=2, le=64, description="Vanes, and so chambers (assumed)")
+    vane_thickness_mm: float = Field(4.0, ge=0, le=5000, description="(assumed)")
+    hub_radius_mm: float = Field(25.0, ge=0, le=5000, description="(assumed)")
+
+
+class Balls(Section):
+    diameter_mm: Diameter | Annotated[tuple[Diameter, ...], Field(min_length=1, max_length=16)] = Field(
+        6.0, description="One diameter, or a list for a mix"
+    )
+    mass_shares: tuple[Annotated[float, Field(gt=0, le=1e6)], ...] | None = Field(
+        None, description="A mix's proportions by mass; equal if left out"
+    )
+    mass_kg: Mass = Field(3.032, description="The whole fill, shared equally among the chambers")
+    chamber_masses_kg: tuple[Mass, ...] | None = Field(
+        None, description="One mass for each chamber, in place of mass_kg"
+    )
+
+    @model_validator(mode="after")
+    def _lists_agree(self) -> Self:
+        if self.mass_shares is not None and len(self.mass_shares) != len(self.diameters):
+            raise ValueError(
+                f"balls.mass_shares has {len(self.mass_shares)} values for {len(self.diameters)} diameters: "
+                "give one for each"
+            )
+        if self.chamber_masses_kg:
+            total = math.fsum(self.chamber_masses_kg)
+            if "mass_kg" in self.model_fields_set and not math.isclose(total, self.mass_kg, rel_tol=1e-6):
+                raise ValueError(
+                    f"balls.chamber_masses_kg adds up to {total:g} but balls.mass_kg = {self.mass_kg:g}: "
+                    "leave mass_kg out"
+                )
+            self.__dict__["mass_kg"] = total
+        return self
+
+    @property
+    def diameters(self) -> tuple[float, ...]:
+        """In m."""
+        given = self.diameter_mm if isinstance(self.diameter_mm, tuple) else (self.diameter_mm,)
+        return tuple(diameter * MM for diameter in given)
+
+    @property
+    def shares(self) -> tuple[float, ...]:
+        """Each diameter's fraction of the mass."""
+        weights = self.mass_shares or (1.0,) * len(self.diameters)
+        return tuple(weight / sum(weights) for weight in weights)
+
+    @property
+    def mean_diameter(self) -> float:
+        """The Sauter mean, in m: the diameter with the mix's ratio of volume to surface."""
+        return 1 / sum(share / diameter for share, diameter in zip(self.shares, self.diameters, strict=True))
+
+
+class Material(Section):
+    density_kg_m3: float = Field(7850.0, ge=100, le=25_000, description="Of the balls")
+    youngs_modulus_gpa: float = Field(210.0, ge=1e-4, le=2000, description="Of balls and walls")
+    poisson_ratio: float = Field(0.3, ge=0, le=0.5, description="Of balls and walls")
+
+
+class Contact(Section):
+    friction: Friction = Field(0.1, description="Coulomb coefficient between balls (assumed)")
+    wall_friction: Friction | None = Field(None, description="Between ball and wall; friction if left out")
+    rolling_friction: float = Field(0.01, ge=0, le=1, description="Torque limit over R* Fn (assumed)")
+    restitution: float = Field(
+        0.5, ge=LOWEST_RESTITUTION, le=1, description="Head-on rebound ratio (assumed)"
+    )
+
+    @property
+    def friction_on_walls(self) -> float:
+        return self.friction if self.wall_friction is None else self.wall_friction
+
+
+class Drive(Section):
+    speed_rpm: float = Field(832.0, ge=1, le=100_000, description="Of the rotor")
+    slip: float = Field(0.01, ge=0, le=1, description="1 - drum speed / rotor speed; 1 holds the drum still")
+    gravity_m_s2: float = Field(9.81, ge=0, le=1000, description="Across the axis")
+
+    @property
+    def speed(self) -> float:
+        """In rad/s."""
+        return self.speed_rpm * RPM
+
+
+class Solver(Section):
+    stiffness_scale: Auto | Annotated[float, Field(ge=1e-8, le=1)] = Field(
+        "auto", description="Factor on the modulus; auto aims at a mean overlap of 0.2 % of a diameter"
+    )
+    revolutions: Auto | Revolutions = Field(
+        "auto", description="At drive.slip: until steady, or a fixed count whose second half is averaged"
+    )
+    run_in_revolutions: Auto | Annotated[float, Field(ge=0, le=10_000)] = Field(
+        "auto", description="At full slip: until steady, or a fixed count"
+    )
+    max_revolutions: Revolutions = Field(40.0, description="How long each wait for a steady state may last")
+    samples_per_revolution: int = Field(12, ge=4, le=720, description="Rows of the torque series")
+    time_step_scale: float = Field(1.0, ge=0.01, le=4, description="Factor on the automatic time step")
+    seed: int = Field(1, ge=0, lt=2**63, description="Of the random fill")
+
+
+class Packing(Section):
+    gap_factor: float = Field(0.8, ge=0, lt=1, description="Core radius over drum radius, for pack")
+    porosity: Annotated[float, Field(gt=0, lt=1)] | None = Field(
+        None, description="For model; from the fitted law if left out"
+    )
+
+
+class Output(Section):
+    """What is written while a run goes on. Nothing here changes a result."""
+
+    frames_per_revolution: float = Field(
+        2.0, ge=0, le=720, description="Frames recorded for viewing, at most one a sample; 0 for none"
+    )
+    checkpoint_interval_s: float = Field(
+        120.0, ge=0, le=1e7, description="Wall-clock time between checkpoints"
+    )
+
+
+class Case(Section):
+    """A clutch, its fill and how it is driven. Make one with `load_case`; vary it with `changed`."""
+
+    drum: Drum = Drum()
+    rotor: Rotor = Rotor()
+    balls: Balls = Balls()
+    material: Material = Material()
+    contact: Contact = Contact()
+    drive: Drive = Drive()
+    solver: Solver = Solver()
+    packing: Packing = Packing()
+    output: Output = Output()
+
+    @model_validator(mode="after")
+    def _a_mass_for_each_chamber(self) -> Self:
+        masses = self.balls.chamber_masses_kg
+        if masses is not None and len(masses) != self.rotor.vanes:
+            raise ValueError(
+                f"balls.chamber_masses_kg has {len(masses)} values but rotor.vanes = {self.rotor.vanes}: "
+                "give one for each chamber"
+            )
+        return self
+
+    @property
+    def chamber_masses(self) -> tuple[float, ...]:
+        """In kg."""
+        return self.balls.chamber_masses_kg or (self.balls.mass_kg / self.rotor.vanes,) * self.rotor.vanes

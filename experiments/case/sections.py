@@ -1,0 +1,115 @@
+"""The base of every table in a user's file, and one clear message for whatever is wrong with one."""
+
+import difflib
+from collections.abc import Iterator, Mapping
+from typing import Any, Self, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
+
+from dem.errors import InputError
+
+
+class Section(BaseModel):
+    """A frozen table that takes no unknown key, NaN or infinity."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _no_booleans_as_numbers(cls, value: Any, info: Any) -> Any:
+        values = value if isinstance(value, list) else [value]
+        if (
+            any(isinstance(v, bool) for v in values)
+            and cls.model_fields[info.field_name].annotation is not bool
+        ):
+            raise ValueError("should not be true or false")
+        return value
+
+    @classmethod
+    def checked(cls, tables: Mapping[str, Any]) -> Self:
+        """Build from nested tables, or raise an InputError that names the key, the value and the remedy."""
+        try:
+            return cls.model_validate(tables)
+        except ValidationError as error:
+            raise InputError(_explain(cls, tables, error.errors())) from None
+
+    def changed(self, settings: Mapping[str, Any]) -> Self:
+        """A copy with dotted keys replaced, as in `{"balls.diameter_mm": 4}`, and checked again."""
+        return self.checked(with_settings(self.model_dump(exclude_unset=True), settings))
+
+    def flat(self) -> dict[str, Any]:
+        """Every value by its dotted key."""
+        return dict(leaves(self.model_dump(mode="json")))
+
+    @classmethod
+    def dotted_keys(cls) -> list[str]:
+        keys = []
+        for name, field in cls.model_fields.items():
+            kinds = (field.annotation, *get_args(field.annotation))
+            inner = [kind for kind in kinds if isinstance(kind, type) and issubclass(kind, Section)]
+            keys += [f"{name}.{key}" for key in inner[0].dotted_keys()] if inner else [name]
+        return keys
+
+
+def leaves(tables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Nested tables as (dotted key, value)."""
+    for name, value in tables.items():
+        if isinstance(value, Mapping):
+            yield from leaves(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
+
+
+def with_settings(tables: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy of nested tables with dotted keys set."""
+    merged = dict(tables)
+    for key, value in leaves(settings):
+        name, dot, rest = key.partition(".")
+        inner = merged.get(name)
+        merged[name] = (
+            with_settings(inner if isinstance(inner, Mapping) else {}, {rest: value}) if dot else value
+        )
+    return merged
+
+
+def unknown_key(key: str, known: list[str]) -> str:
+    """The message for a misspelt key, with the nearest valid one."""
+    name = key.rpartition(".")[2]
+
+    def likeness(other: str) -> float:
+        pairs = ((key, other), (name, other.rpartition(".")[2]))
+        return sum(difflib.SequenceMatcher(None, a, b).ratio() for a, b in pairs)
+
+    return f"unknown key {key}: the nearest valid one is {max(known, key=likeness)}"
+
+
+def _explain(model: type[Section], tables: Mapping[str, Any], errors: list[Any]) -> str:
+    known = model.dotted_keys()
+    first = next((error for error in errors if error["type"] == "extra_forbidden"), errors[0])
+    path = [str(part) for part in first["loc"]]
+    if first["type"] == "extra_forbidden":
+        key, _ = next(leaves({".".join(path): first["input"]}), (".".join(path), None))
+        return unknown_key(key, known)
+    key = next((key for key in known if key.split(".") == path[: key.count(".") + 1]), None)
+    if key is None:
+        if first["type"] == "model_type":
+            example = next(key for key in known if key.startswith(".".join(path)))
+            return (
+                f"{'.'.join(path)} = {first['input']!r}: this is a table; set a key in it, such as {example}"
+            )
+        return _reason(first)
+    if first["type"] == "missing":
+        return f"{key} is missing"
+    # A key that takes several kinds of value reports once for each; a broken bound says the most.
+    own = [error for error in errors if ".".join(map(str, error["loc"][: key.count(".") + 1])) == key]
+    telling = [error for error in own if not error["type"].endswith(("_type", "_parsing", "literal_error"))]
+    reasons = dict.fromkeys(_reason(error) for error in telling[:1] or own)
+    value = repr(dict(leaves(tables)).get(key, first["input"]))
+    return f"{key} = {value if len(value) < 80 else value[:77] + '...'}: {', or '.join(reasons)}"
+
+
+def _reason(error: Any) -> str:
+    message = error["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    return (
+        message.partition(", unable to parse")[0].replace("a valid tuple", "a list").replace("a valid ", "a ")
+    )

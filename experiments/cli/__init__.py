@@ -1,0 +1,48 @@
+"""The `clutch-dem` command. Each subcommand is one file, which imports its work only when it is called."""
+
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from dem.errors import InputError, SimulationError
+
+COMMANDS = [
+    "run",
+]
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+for _name in COMMANDS:
+    app.command(_name)(import_module(f"experiments.cli.{_name}").command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"clutch-dem {version('clutch-dem')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Simulate ball-type centrifugal clutches, ball by ball.
+
+    With no case file, each command runs the clutch of Türkbay (2016).
+    """
+
+
+def main() -> None:
+    """Exits 0 on success, 2 on bad input and 1 on a failed run."""
+    try:
+        app(prog_name="clutch-dem")
+    except (InputError, SimulationError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

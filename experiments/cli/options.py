@@ -1,0 +1,36 @@
+"""The arguments and output that commands share."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from experiments.case import Case
+
+CaseFile = Annotated[
+    Path | None, typer.Argument(metavar="[CASE.toml]", help="The case; by default the published clutch.")
+]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change one key; may be repeated.")
+]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Where to write; by default a new folder in runs/.")
+]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what is already in --out.")]
+Engine = Annotated[str, typer.Option(metavar="NAME", help="auto, numba, or Taichi's cpu, cuda or vulkan.")]
+Threads = Annotated[
+    int | None, typer.Option(metavar="N", help="CPU threads; by default all that are granted.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def read_case(file: Path | None, settings: list[str] | None) -> "Case":
+    from experiments.case.reading import load_case, parse_settings
+
+    return load_case(file, parse_settings(settings or ()))
+
+
+def print_json(findings: dict[str, Any]) -> None:
+    print(json.dumps(findings, indent=2, allow_nan=False))

@@ -1,0 +1,53 @@
+"""A run's folder. The run is finished when its result exists."""
+
+from itertools import count
+from pathlib import Path
+
+from dem.errors import InputError
+
+RESULT = "result.h5"
+CHECKPOINT = "checkpoint.h5"
+FRAMES = "frames"
+DEFAULT_PARENT = Path("runs")
+
+
+def check_free(folder: Path, *, overwrite: bool) -> None:
+    """Refuse a folder that holds a run, unless it may be overwritten."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"--out {folder} is a file: name a folder")
+    if overwrite:
+        return
+    if (folder / RESULT).exists():
+        raise InputError(f"{folder} already holds a result: choose another --out, or add --overwrite")
+    if (folder / CHECKPOINT).exists():
+        raise InputError(
+            f"{folder} holds an unfinished run: continue it with `clutch-dem resume`, or add --overwrite"
+        )
+
+
+def make_folder(folder: Path | None, stem: str) -> Path:
+    """Create `folder`, or by default the first free one of runs/STEM-001, runs/STEM-002 and so on."""
+    try:
+        if folder is not None:
+            folder.mkdir(parents=True, exist_ok=True)
+            return folder
+        DEFAULT_PARENT.mkdir(exist_ok=True)
+        return next(path for n in count(1) if _claim(path := DEFAULT_PARENT / f"{stem}-{n:03d}"))
+    except OSError as error:
+        raise InputError(
+            f"cannot make the folder {error.filename}: {error.strerror}; choose another --out"
+        ) from None
+
+
+def clear_run(folder: Path) -> None:
+    """Remove an earlier run's data, and nothing else."""
+    for path in (folder / RESULT, folder / CHECKPOINT, *(folder / FRAMES).glob("[0-9]*.h5")):
+        path.unlink(missing_ok=True)
+
+
+def _claim(path: Path) -> bool:
+    try:
+        path.mkdir()
+    except FileExistsError:
+        return False
+    return True

@@ -1,0 +1,17 @@
+"""Rigs turn a case into a system and drive it through an experiment."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from experiments.rigs.rig import Rig
+
+RIGS = {
+    "run": "experiments.rigs.torque_test:TorqueTest",
+}
+
+
+def rig_class(kind: str) -> "type[Rig]":
+    """The rig that makes results of this kind."""
+    module, name = RIGS[kind].split(":")
+    return getattr(import_module(module), name)

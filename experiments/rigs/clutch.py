@@ -1,0 +1,128 @@
+"""The clutch as the solver sees it. The axis is z; vane k lies along the angle 2 pi k / vanes."""
+
+import math
+
+import numpy as np
+
+from dem.errors import InputError
+from dem.physics.algebra import Vec3
+from dem.physics.walls import Wall, bore, core, plane
+from dem.system import Floats, State, System
+from dem.time_step import rate_in_impact, rate_under_load
+from experiments.case import Case
+from experiments.case.fit import ball_counts, ball_mass, chamber_area, innermost_radius
+from experiments.case.schema import MM
+from experiments.rigs.rig import contact_laws
+
+# The pushing vane is the one behind the balls as the rotor turns.
+WALL_NAMES = ("inner", "side_low", "side_high", "hub", "vane_pushing", "vane_ahead")
+WALL_GROUPS = {"inner": slice(0, 1), "sides": slice(1, 3), "total": slice(0, 3), "vanes": slice(3, None)}
+
+MEAN_OVERLAP = 0.002
+"""What `stiffness_scale = "auto"` aims at, in diameters."""
+LOOSE_FILL = 0.48
+BED_FILL = 0.58
+PEAK_OVER_MEAN_FORCE = 4.0
+
+
+def chamber_walls(case: Case, chamber: int) -> tuple[Wall, ...]:
+    """In the order of WALL_NAMES. Two vanes lie in one plane, which is then a single wall."""
+    half_width, half_vane = case.drum.width_mm * MM / 2, case.rotor.vane_thickness_mm * MM / 2
+    behind, ahead = (2 * math.pi * vane / case.rotor.vanes for vane in (chamber, chamber + 1))
+    walls = (
+        bore(case.drum.radius_mm * MM, on_drum=True),
+        plane((0.0, 0.0, 1.0), -half_width, on_drum=True),
+        plane((0.0, 0.0, -1.0), -half_width, on_drum=True),
+        core(case.rotor.hub_radius_mm * MM),
+        plane((-math.sin(behind), math.cos(behind), 0.0), half_vane),
+        plane((math.sin(ahead), -math.cos(ahead), 0.0), half_vane),
+    )
+    return walls[:-1] if case.rotor.vanes == 2 else walls
+
+
+def filled_clutch(case: Case) -> tuple[System, State]:
+    """The clutch at rest, each chamber with a loose random fill of its own next to the drum."""
+    walls = tuple(chamber_walls(case, chamber) for chamber in range(case.rotor.vanes))
+    seeds = np.random.SeedSequence(case.solver.seed).spawn(len(walls))
+    fills = [
+        _fill(case, chamber, walls[chamber], np.random.default_rng(seed))
+        for chamber, seed in enumerate(seeds)
+    ]
+    radius, position = (np.concatenate(part) for part in zip(*fills, strict=True))
+    chamber = np.repeat(np.arange(len(walls), dtype=np.int32), [len(fill[0]) for fill in fills])
+    mass = ball_mass(case, 1.0) * (2 * radius) ** 3
+    system = System(radius, mass, chamber, walls, *contact_laws(case, stiffness_scale(case)))
+    return system, State.at_rest(position)
+
+
+def gravity(case: Case) -> Vec3:
+    """In the lab, where -y is down."""
+    return Vec3(0.0, -case.drive.gravity_m_s2, 0.0)
+
+
+def mean_contact_force(case: Case) -> float:
+    """An estimate in N: one ball's weight at the rim, times half the layers of the spinning bed."""
+    diameter, radius = case.balls.mean_diameter, case.drum.radius_mm * MM
+    depth = radius - _surface_radius(case, max(case.chamber_masses), BED_FILL)
+    weight = ball_mass(case, diameter) * (
+        case.drive.speed**2 * (radius - depth / 2) + case.drive.gravity_m_s2
+    )
+    return weight * max(0.5, 0.4 * depth / diameter)
+
+
+def stiffness_scale(case: Case) -> float:
+    """The factor on the modulus. For `auto`, Hertz's F = 4/3 E* sqrt(R*) d^(3/2) at the mean force."""
+    if case.solver.stiffness_scale != "auto":
+        return case.solver.stiffness_scale
+    diameter, material = case.balls.mean_diameter, case.material
+    reduced_modulus = (
+        0.75 * mean_contact_force(case) / math.sqrt(diameter / 4 * (MEAN_OVERLAP * diameter) ** 3)
+    )
+    scale = 2 * (1 - material.poisson_ratio**2) * reduced_modulus / (material.youngs_modulus_gpa * 1e9)
+    return min(1.0, float(f"{scale:.2g}"))
+
+
+def impact_rate(case: Case, system: System) -> float:
+    """The contact rate, in 1/s, to allow for at any time: a loose ball thrown at half the rim's speed."""
+    radius = case.drum.radius_mm * MM
+    fall = math.sqrt(4 * case.drive.gravity_m_s2 * radius)
+    return rate_in_impact(system, max(case.drive.speed * radius / 2, fall))
+
+
+def expected_rate(case: Case, system: System) -> float:
+    """The contact rate, in 1/s, to allow for before the bed has shown its own."""
+    return max(
+        impact_rate(case, system), rate_under_load(system, PEAK_OVER_MEAN_FORCE * mean_contact_force(case))
+    )
+
+
+def _surface_radius(case: Case, mass: float, solid_fraction: float) -> float:
+    """Where `mass` kg lying evenly against the drum reaches to, in m."""
+    area = mass / (case.material.density_kg_m3 * solid_fraction * case.drum.width_mm * MM)
+    low, high = innermost_radius(case), case.drum.radius_mm * MM
+    for _ in range(20):
+        middle = (low + high) / 2
+        low, high = (middle, high) if chamber_area(case, middle) > area else (low, middle)
+    return low
+
+
+def _fill(
+    case: Case, chamber: int, walls: tuple[Wall, ...], rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    from packing.fill import Sector, separate
+
+    mass = case.chamber_masses[chamber]
+    radius = rng.permutation(np.repeat(np.array(case.balls.diameters) / 2, ball_counts(case, mass)))
+    margin = case.balls.mean_diameter / 4
+    outer, half_width = case.drum.radius_mm * MM - margin, case.drum.width_mm * MM / 2 - margin
+    inner = min(_surface_radius(case, mass, LOOSE_FILL), outer)
+    angle = 2 * math.pi / case.rotor.vanes
+    clear = min(case.rotor.vane_thickness_mm * MM / 2 + margin, outer * angle / 2) / outer
+    region = Sector(inner, outer, -half_width, half_width, chamber * angle + clear, angle - 2 * clear)
+    try:
+        return radius, separate(region.scatter(len(radius), rng), radius, walls)
+    except InputError:
+        raise InputError(
+            f"balls.mass_kg = {case.balls.mass_kg:g} overfills the drum: "
+            f"{len(radius)} balls jam in a chamber; use less mass or smaller balls"
+        ) from None

@@ -1,0 +1,112 @@
+"""The porosity experiment: pour into the ring, tap if asked, strike off at the lid, and weigh."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from dem.engines.interface import Stretch
+from dem.physics.algebra import Vec3
+from dem.system import State, System
+from dem.time_step import safe_time_step
+from experiments.case import Case
+from experiments.case.fit import ball_mass
+from experiments.case.schema import MM
+from experiments.rigs import ring
+from experiments.rigs.rig import Rig, contact_laws
+
+if TYPE_CHECKING:
+    from experiments.results.result import Result
+
+# A period is half the time that a ball takes to fall the cloud's height.
+SAMPLES_PER_PERIOD = 8
+USUAL_POUR, USUAL_TAP, LONGEST_WAIT = 5, 2, 60
+REST_SAMPLES = 4
+REST_SINKING = 1e-4
+"""A bed rests when its heat over REST_SAMPLES is less than it would make by sinking this many diameters."""
+CARRIED_WEIGHT = 0.5
+"""A bed in flight makes no heat either, so the walls must also carry at least this share of its weight."""
+
+
+class Pour(Rig):
+    kind = "pack"
+    phases = ("pour", "tap", "settle")
+    wall_names = ring.WALL_NAMES
+
+    @classmethod
+    def check(cls, case: Case) -> None:
+        ring.check_ring(case)
+
+    @classmethod
+    def size(cls, case: Case) -> tuple[int, float, float]:
+        diameter, laws = min(case.balls.diameters), contact_laws(case, ring.stiffness_scale(case))
+        ball = System(
+            np.array([diameter / 2]),
+            np.array([ball_mass(case, diameter)]),
+            np.zeros(1, np.int32),
+            ((),),
+            *laws,
+        )
+        dt = case.solver.time_step_scale * safe_time_step(ball, ring.expected_rate(case, ball))
+        periods = USUAL_POUR + USUAL_TAP * case.packing.taps
+        return case.packing.pours * sum(ring.pour_counts(case)), periods * _period(case) / dt, periods
+
+    @classmethod
+    def build(cls, case: Case) -> tuple[System, State]:
+        return ring.filled_ring(case)
+
+    @classmethod
+    def plot(cls, result: "Result", folder: Path) -> None:
+        from experiments.results.porosity_plot import plot_porosity
+
+        plot_porosity(result, folder / "porosity.png")
+
+    @property
+    def period(self) -> float:
+        return _period(self.case)
+
+    def next_stretch(self) -> Stretch | None:
+        rate = ring.expected_rate(self.case, self.system)
+        if self.phase == "tap":
+            self.enter("settle")
+        elif self._is_at_rest() or self.phase_samples >= LONGEST_WAIT * SAMPLES_PER_PERIOD:
+            if self._taps_done() == self.case.packing.taps:
+                return None
+            self.enter("tap")
+            # Seen from the ring, a jerk downwards at 2 g reverses gravity; after a time t the bed coasts to g t^2.
+            jerk = math.sqrt(self.case.packing.tap_lift_mm * MM / ring.GRAVITY)
+            return self.stretch(jerk, rate, Vec3(0.0, 0.0, ring.GRAVITY))
+        return self.stretch(self.period / SAMPLES_PER_PERIOD, rate, Vec3(0.0, 0.0, -ring.GRAVITY))
+
+    def fraction_done(self) -> float:
+        usual = USUAL_POUR if self.phase == "pour" else USUAL_TAP
+        this = max(usual - self.phase_samples / SAMPLES_PER_PERIOD, 0.5)
+        left = this + USUAL_TAP * (self.case.packing.taps - self._taps_done())
+        return self.series.samples / (self.series.samples + SAMPLES_PER_PERIOD * left)
+
+    def summarise(self, state: State) -> dict[str, Any]:
+        from experiments.rigs.weighing import weigh_pours
+
+        return {
+            **weigh_pours(self.case, self.system, state),
+            "steady": self._is_at_rest(),
+            "stiffness_scale": ring.stiffness_scale(self.case),
+        }
+
+    def _taps_done(self) -> int:
+        return int(np.count_nonzero(self.series.get("phase") == self.phases.index("tap")))
+
+    def _is_at_rest(self) -> bool:
+        if self.phase_samples < REST_SAMPLES:
+            return False
+        last, series = slice(-REST_SAMPLES, None), self.series
+        weight = ring.GRAVITY * self.system.mass.sum()
+        heat = series["pair_heat"][last].sum() + series["wall_heat"][last].sum()
+        carried = -series["wall_force"][last, :, :, 2].sum(axis=(1, 2))
+        still = heat < REST_SINKING * self.case.balls.mean_diameter * weight
+        return bool(still and carried.min() > CARRIED_WEIGHT * weight)
+
+
+def _period(case: Case) -> float:
+    return 0.5 * math.sqrt(2 * ring.cloud_height(case) / ring.GRAVITY)

@@ -1,0 +1,128 @@
+"""What every experiment has in common."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from dem.engines.interface import Stretch, Tally
+from dem.materials import Material, contact_law
+from dem.physics.algebra import Vec3
+from dem.physics.contact_law import ContactLaw
+from dem.physics.shafts import Controls, Frame, Shaft
+from dem.system import State, System
+from dem.time_step import safe_time_step
+from experiments.case import Case
+from experiments.rigs.series import Series
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    from experiments.results.result import Result
+
+RATE_MEMORY = 12
+"""The time step allows for the stiffest contact of this many samples."""
+
+
+class Rig(ABC):
+    """An experiment as a state machine: it asks for stretches of steps and is told what happened.
+
+    All that it remembers is in `series` and `memory` (plain JSON), so a checkpoint of those and the solver's
+    state resumes it exactly. Importing a rig and calling its class methods must stay cheap.
+    """
+
+    kind: ClassVar[str]
+    phases: ClassVar[tuple[str, ...]]
+    wall_names: tuple[str, ...]
+
+    def __init__(self, case: Case, system: System, series: Series, memory: dict[str, Any]) -> None:
+        self.case, self.system, self.series, self.memory = case, system, series, memory
+        memory.setdefault("phase", 0)
+        memory.setdefault("phase_start", 0)
+
+    @classmethod
+    @abstractmethod
+    def check(cls, case: Case) -> None:
+        """Raise InputError for a case that this rig cannot run."""
+
+    @classmethod
+    @abstractmethod
+    def size(cls, case: Case) -> tuple[int, float, float]:
+        """The balls, and estimates of the steps and of the periods that the case takes."""
+
+    @classmethod
+    @abstractmethod
+    def build(cls, case: Case) -> tuple[System, State]:
+        """The filled apparatus."""
+
+    @property
+    @abstractmethod
+    def period(self) -> float:
+        """The experiment's unit of time, in s; frames are counted against it."""
+
+    @abstractmethod
+    def next_stretch(self) -> Stretch | None:
+        """What to do next, or None when the experiment is over. May move on to the next phase."""
+
+    @abstractmethod
+    def summarise(self, state: State) -> dict[str, Any]:
+        """The findings as plain JSON, given the final state."""
+
+    @abstractmethod
+    def fraction_done(self) -> float:
+        """A guess from 0 to 1, for the progress bar."""
+
+    @classmethod
+    @abstractmethod
+    def plot(cls, result: "Result", folder: "Path") -> None:
+        """Draw the result's standard plot into its folder."""
+
+    @property
+    def phase(self) -> str:
+        return self.phases[self.memory["phase"]]
+
+    @property
+    def phase_samples(self) -> int:
+        """Samples taken so far in this phase."""
+        return self.series.samples - self.memory["phase_start"]
+
+    @property
+    def frame(self) -> Frame:
+        """The time, speeds and angles after the last sample."""
+        names = [name for name in Frame._fields if name in self.series]
+        return Frame(**{name: float(self.series[name][-1]) for name in names})
+
+    def enter(self, phase: str) -> None:
+        self.memory.update(phase=self.phases.index(phase), phase_start=self.series.samples)
+
+    def record(self, stretch: Stretch, tally: Tally) -> None:
+        self.series.record(self.memory["phase"], stretch, tally)
+
+    def stretch(
+        self,
+        duration: float,
+        least_rate: float,
+        gravity: Vec3,
+        rotor: Shaft | None = None,
+        drum: Shaft | None = None,
+    ) -> Stretch:
+        """Whole steps that last `duration`, safe for recent contacts and for the rate `least_rate` (1/s)."""
+        recent = self.series["peak_rate"][-RATE_MEMORY:] if self.series.samples else ()
+        longest = safe_time_step(self.system, float(np.max(recent, initial=least_rate)))
+        steps = math.ceil(duration / (self.case.solver.time_step_scale * longest))
+        return Stretch(steps, Controls(duration / steps, gravity, rotor or Shaft(), drum or Shaft()))
+
+
+def contact_laws(case: Case, stiffness_scale: float) -> tuple[ContactLaw, ContactLaw]:
+    """The laws between balls and against walls."""
+    material = Material(stiffness_scale * case.material.youngs_modulus_gpa * 1e9, case.material.poisson_ratio)
+    contact = case.contact
+    law = contact_law(
+        material,
+        material,
+        restitution=contact.restitution,
+        friction=contact.friction,
+        rolling_friction=contact.rolling_friction,
+    )
+    return law, law._replace(friction=contact.friction_on_walls)

@@ -1,0 +1,149 @@
+"""The torque test: spin up, run in at full slip, go to the requested slip, wait for steady state, average."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from dem.engines.interface import Stretch
+from dem.physics.shafts import Shaft
+from dem.system import Floats, State, System
+from dem.time_step import safe_time_step
+from experiments.case import Case
+from experiments.case.fit import ball_mass, check_clutch, clutch_ball_count
+from experiments.case.schema import MM
+from experiments.rigs import clutch
+from experiments.rigs.rig import Rig, contact_laws
+from experiments.rigs.statistics import ci95, is_steady
+
+if TYPE_CHECKING:
+    from experiments.results.result import Result
+
+# In revolutions at full speed.
+RAMP = 1
+SHORTEST_WINDOW = 4
+SHORTEST_WAIT = SHORTEST_WINDOW + 1
+USUAL_WAIT = 6
+TORQUE_FLOOR = 0.05
+"""Of the torque that the fill would give if it all slid on the drum."""
+
+
+class TorqueTest(Rig):
+    kind = "run"
+    phases = ("spin-up", "run-in", "slip change", "at slip")
+    wall_names = clutch.WALL_NAMES
+
+    @classmethod
+    def check(cls, case: Case) -> None:
+        check_clutch(case)
+
+    @classmethod
+    def size(cls, case: Case) -> tuple[int, float, float]:
+        diameter = min(case.balls.diameters)
+        laws = contact_laws(case, clutch.stiffness_scale(case))
+        one = np.ones(1)
+        ball = System(
+            one * diameter / 2, one * ball_mass(case, diameter), np.zeros(1, np.int32), ((),), *laws
+        )
+        dt = case.solver.time_step_scale * safe_time_step(ball, clutch.expected_rate(case, ball))
+        revolutions = sum(_usual_lengths(case))
+        return clutch_ball_count(case), revolutions * 2 * math.pi / case.drive.speed / dt, revolutions
+
+    @classmethod
+    def build(cls, case: Case) -> tuple[System, State]:
+        return clutch.filled_clutch(case)
+
+    @classmethod
+    def plot(cls, result: "Result", folder: Path) -> None:
+        from experiments.results.torque_plot import plot_torque
+
+        plot_torque(result, folder / "torque.png")
+
+    @property
+    def period(self) -> float:
+        return 2 * math.pi / self.case.drive.speed
+
+    def next_stretch(self) -> Stretch | None:
+        while self._phase_is_over():
+            if self.phase == self.phases[-1]:
+                return None
+            self.enter(self.phases[self.memory["phase"] + 1])
+        case, ramp = self.case, self.case.drive.speed / (RAMP * self.period)
+        rate = clutch.expected_rate if self.series.samples < self._samples(2 * RAMP) else clutch.impact_rate
+        return self.stretch(
+            self.period / case.solver.samples_per_revolution,
+            rate(case, self.system),
+            clutch.gravity(case),
+            rotor=Shaft(ramp if self.phase == "spin-up" else 0.0),
+            drum=Shaft((1 - case.drive.slip) * ramp if self.phase == "slip change" else 0.0),
+        )
+
+    def fraction_done(self) -> float:
+        lengths, phase = _usual_lengths(self.case), self.memory["phase"]
+        taken = self.series.samples / self._samples(1)
+        left = max(lengths[phase] - self.phase_samples / self._samples(1), 0.5) + sum(lengths[phase + 1 :])
+        return taken / (taken + left)
+
+    def summarise(self, state: State) -> dict[str, Any]:
+        from experiments.rigs.bed_summary import summarise_bed
+
+        window = self._window(self.case.solver.revolutions)
+        torque = self.series["wall_torque"][-window:].mean(axis=0)
+        by_chamber = {name: torque[:, walls].sum(axis=1) for name, walls in clutch.WALL_GROUPS.items()}
+        by_chamber["vanes"] = -by_chamber["vanes"]
+        # Each chamber's torque, scaled to the whole fill, is one estimate of the clutch's.
+        scale = self.system.mass.sum() / np.bincount(self.system.chamber, self.system.mass)
+        per_revolution = self._samples(1)
+        return {
+            "steady": window >= 2 * per_revolution and self._is_steady(window),
+            "torque_nm": {name: float(values.sum()) for name, values in by_chamber.items()},
+            "torque_ci95_nm": {name: ci95(scale * values) for name, values in by_chamber.items()},
+            "revolutions": self.series.samples / per_revolution,
+            "averaged_revolutions": window / per_revolution,
+            **summarise_bed(self, state),
+        }
+
+    def _phase_is_over(self) -> bool:
+        solver, held = self.case.solver, self.case.drive.slip == 1
+        if self.phase in ("spin-up", "slip change"):
+            return self.phase_samples >= self._samples(RAMP) or (held and self.phase == "slip change")
+        if self.phase == "run-in" and held and solver.run_in_revolutions == solver.revolutions == "auto":
+            return True  # The wait at the requested slip is the run-in.
+        length = solver.run_in_revolutions if self.phase == "run-in" else solver.revolutions
+        if length != "auto":
+            return self.phase_samples >= self._samples(length)
+        if self.phase_samples >= self._samples(solver.max_revolutions):
+            return True
+        revolutions, part = divmod(self.phase_samples, self._samples(1))
+        return not part and revolutions >= SHORTEST_WAIT and self._is_steady(self._window(length))
+
+    def _window(self, length: float | str) -> int:
+        """The samples to average: the phase's second half, in whole revolutions so that gravity cancels."""
+        turn = self._samples(1)
+        whole = self.phase_samples // (2 * turn)
+        if length == "auto" and self.phase_samples >= self._samples(SHORTEST_WAIT):
+            whole = max(SHORTEST_WINDOW, whole - whole % 2)
+        return whole * turn or max(1, self.phase_samples // 2)
+
+    def _is_steady(self, window: int) -> bool:
+        case, turn = self.case, self._samples(1)
+        total: Floats = self.series["wall_torque"][-window:, :, clutch.WALL_GROUPS["total"]].sum(axis=2)
+        sliding = (
+            case.contact.friction_on_walls
+            * case.balls.mass_kg
+            * (case.drive.speed * case.drum.radius_mm * MM) ** 2
+        )
+        return is_steady(total.reshape(-1, turn, total.shape[1]).mean(axis=1), TORQUE_FLOOR * sliding)
+
+    def _samples(self, revolutions: float) -> int:
+        return math.ceil(revolutions * self.case.solver.samples_per_revolution - 1e-9)
+
+
+def _usual_lengths(case: Case) -> list[float]:
+    """Revolutions in each phase."""
+    solver, held = case.solver, case.drive.slip == 1
+    usual = min(USUAL_WAIT, solver.max_revolutions)
+    run_in, at_slip = (usual if n == "auto" else n for n in (solver.run_in_revolutions, solver.revolutions))
+    merged = held and solver.run_in_revolutions == solver.revolutions == "auto"
+    return [RAMP, 0 if merged else run_in, 0 if held else RAMP, at_slip]
