@@ -15,6 +15,8 @@ _HOMES = {
     "SimulationError": "dem.errors",
     "load_case": "experiments.case",
     "load_result": "experiments.results.result",
+    "model": "experiments.estimate",
+    "pack": "experiments.single",
     "run": "experiments.single",
 }
 __all__ = sorted(_HOMES)

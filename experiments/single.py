@@ -40,6 +40,23 @@ def run(
     )
 
 
+def pack(
+    case: CaseSource = None,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    out: str | Path | None = None,
+    engine: str = "auto",
+    threads: int | None = None,
+    overwrite: bool = False,
+    progress: Progress = silent,
+) -> Result:
+    """Pour balls into the ring and return their porosity, as `clutch-dem pack` does; see `run`."""
+    checked = load_case(case, settings)
+    return run_rig(
+        "pack", checked, out=out, engine=engine, threads=threads, overwrite=overwrite, progress=progress
+    )
+
+
 def run_rig(
     kind: str,
     case: Case,

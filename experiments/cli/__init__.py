@@ -10,6 +10,8 @@ from dem.errors import InputError, SimulationError
 
 COMMANDS = [
     "run",
+    "pack",
+    "model",
 ]
 
 app = typer.Typer(

@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from experiments.rigs.rig import Rig
 
 RIGS = {
+    "pack": "experiments.rigs.pour:Pour",
     "run": "experiments.rigs.torque_test:TorqueTest",
 }
 

@@ -74,7 +74,7 @@ class Pour(Rig):
             if self._taps_done() == self.case.packing.taps:
                 return None
             self.enter("tap")
-            # Seen from the ring, a jerk downwards at 2 g reverses gravity; after a time t the bed coasts to g t^2.
+            # Jerking the ring down at 2 g for a time t reverses gravity in it, and lifts the bed by g t^2.
             jerk = math.sqrt(self.case.packing.tap_lift_mm * MM / ring.GRAVITY)
             return self.stretch(jerk, rate, Vec3(0.0, 0.0, ring.GRAVITY))
         return self.stretch(self.period / SAMPLES_PER_PERIOD, rate, Vec3(0.0, 0.0, -ring.GRAVITY))
