@@ -1,6 +1,7 @@
 """Frames for viewing: one small file each, so memory stays bounded and a kill loses none."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from experiments.results.folder import FRAMES
 from experiments.results.result import CONTACT_UNITS, MOTION_UNITS
 from experiments.results.storage import put, reading_hdf5, writing_hdf5
 
+AXES = ("rotor", "lab")
 _CONTACT_FIELDS = ("force", "normal_force", "sliding_power")
 
 
@@ -27,7 +29,7 @@ class FrameContacts:
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """The balls and contacts at one time, in single precision and the rotor's frame."""
+    """The balls and contacts at one time: SI units, the rotor's frame, single precision on disk."""
 
     shafts: Frame
     position: Floats
@@ -35,6 +37,53 @@ class Snapshot:
     spin: Floats
     pairs: FrameContacts
     walls: FrameContacts
+
+    @classmethod
+    def of(cls, state: State, pairs: Any, walls: Any) -> "Snapshot":
+        """From a state and its two `dem.contact_table.Contacts`."""
+        kept = (
+            FrameContacts(*(getattr(table, name) for name in ("bodies", *_CONTACT_FIELDS)))
+            for table in (pairs, walls)
+        )
+        return cls(state.frame, state.position, state.velocity, state.spin, *kept)
+
+    def angle_in(self, axes: str) -> float:
+        """How far the rotor has turned in the "lab" or "rotor" axes, in rad."""
+        return self.shafts.rotor_angle if axes == "lab" else 0.0
+
+    def seen_from(self, axes: str) -> "Snapshot":
+        """In the "rotor" frame, as stored, or in the "lab": v + w x r and spin + w, all turned with the rotor."""
+        if axes == "rotor":
+            return self
+        angle, turning = self.shafts.rotor_angle, np.array([0.0, 0.0, self.shafts.rotor_speed])
+        return Snapshot(
+            self.shafts,
+            turned(self.position, angle),
+            turned(self.velocity + np.cross(turning, self.position), angle),
+            turned(self.spin + turning, angle),
+            replace(self.pairs, force=turned(self.pairs.force, angle)),
+            replace(self.walls, force=turned(self.walls.force, angle)),
+        )
+
+    @property
+    def ball_loads(self) -> Floats:
+        """The sum of the normal forces on each ball, in N."""
+        balls = np.concatenate([*self.pairs.bodies.T, self.walls.bodies[:, 0]])
+        forces = np.concatenate([self.pairs.normal_force, self.pairs.normal_force, self.walls.normal_force])
+        return np.bincount(balls, forces, minlength=len(self.position)).astype(np.float64)
+
+
+def turned(vectors: Floats, angle: float) -> Floats:
+    """Vectors along the last axis, turned by `angle` rad about z."""
+    cos, sin = math.cos(angle), math.sin(angle)
+    return vectors @ np.array([[cos, sin, 0.0], [-sin, cos, 0.0], [0.0, 0.0, 1.0]])
+
+
+def take_snapshot(system: System, state: State, dt: float) -> Snapshot:
+    """With the contact forces of a next step of `dt` seconds."""
+    from dem.contact_table import pair_contacts, wall_contacts
+
+    return Snapshot.of(state, pair_contacts(system, state, dt), wall_contacts(system, state, dt))
 
 
 def frame_paths(folder: Path) -> list[Path]:
@@ -44,18 +93,21 @@ def frame_paths(folder: Path) -> list[Path]:
 
 def write_frame(folder: Path, sample: int, system: System, state: State, dt: float) -> None:
     """Named by the samples taken so far, so a resumed run writes the same files again."""
-    from dem.contact_table import pair_contacts, wall_contacts
-
+    snapshot = take_snapshot(system, state, dt)
     (folder / FRAMES).mkdir(exist_ok=True)
     with writing_hdf5(folder / FRAMES / f"{sample:08d}.h5", "frame") as file:
         put(file, "shafts", [float(value) for value in state.frame], ", ".join(Frame._fields))
         for name, units in MOTION_UNITS.items():
-            put(file, name, getattr(state, name).astype(np.float32), units)
-        for group, find in (("pairs", pair_contacts), ("walls", wall_contacts)):
-            table = find(system, state, dt)
+            put(file, name, getattr(snapshot, name).astype(np.float32), units)
+        for group, table in (("pairs", snapshot.pairs), ("walls", snapshot.walls)):
             put(file, f"{group}/bodies", table.bodies, CONTACT_UNITS["bodies"])
             for name in _CONTACT_FIELDS:
                 put(file, f"{group}/{name}", getattr(table, name).astype(np.float32), CONTACT_UNITS[name])
+
+
+def frame_time(path: Path) -> float:
+    with reading_hdf5(path, "frame") as file:
+        return Frame(*file["shafts"][()].tolist()).time
 
 
 def read_frame(path: Path) -> Snapshot:

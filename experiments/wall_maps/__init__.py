@@ -1,0 +1,1 @@
+"""Pressure and wear on the walls of the drum, as plain arrays."""

@@ -1,0 +1,102 @@
+"""Archard's wear of the drum: volume = K/H x normal force x distance slid = K/(H mu) x sliding heat.
+
+The series holds each wall's sliding heat, summed over every step; the frames only say where on the wall it
+falls. The drum slides under the bed, so each map is the same all the way round.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from dem.errors import InputError
+from dem.system import Floats
+from experiments.results.recording import Recording
+from experiments.wall_maps.grid import SMOOTHING, WallMap, blank_map, cell_sums, per_area
+
+WEAR_COEFFICIENT = 1e-5
+"""Archard's K: assumed, for lightly oiled steel. Real pairs differ from it by orders of magnitude."""
+HARDNESS = 2e9
+"""Of the drum in Pa: assumed, for unhardened steel of about 200 HV."""
+
+
+@dataclass(frozen=True, eq=False)
+class Wear:
+    """What one wall loses over a span of time."""
+
+    depth: WallMap  # m; its `total` is the volume in m3
+    duration: float  # s
+
+    @property
+    def rate(self) -> WallMap:
+        """The mean over the span, in m/s."""
+        return replace(self.depth, values=self.depth.values / (self.duration or math.inf))
+
+
+class WearHistory:
+    """The wear of one wall through a run. Both constants are assumptions, and wear is proportional to K/H.
+
+    Each contact is spread over `smoothing` ball diameters; near 0, the tracks of the rows of balls appear.
+    """
+
+    def __init__(
+        self,
+        recording: Recording,
+        wall: str,
+        *,
+        wear_coefficient: float = WEAR_COEFFICIENT,
+        hardness: float = HARDNESS,
+        smoothing: float = SMOOTHING,
+    ) -> None:
+        check_wear_constants(wear_coefficient, hardness)
+        result = recording.result
+        friction = result.system.wall_law.friction
+        if not friction:
+            raise InputError("wear is found from sliding heat, and this run's walls have no friction")
+        self._recording, self._smoothing = recording, smoothing
+        grid = blank_map(recording, wall)
+        self._grid = replace(grid, angle_edges=grid.angle_edges[[0, -1]], values=grid.values[:1])
+        self._shares = cache(self._find_shares)
+        self._ends, heat = np.zeros(1), np.zeros(0)
+        if result.series.samples:
+            self._ends = np.concatenate([[0.0], result.series["time"]])
+            heat = result.series["wall_sliding_heat"][:, recording.chambers, result.wall_names.index(wall)]
+            heat = heat.sum(axis=1)
+        self._volumes = np.concatenate([[0.0], np.cumsum(heat)]) * wear_coefficient / (hardness * friction)
+
+    def between(self, start: float = 0.0, end: float = math.inf) -> Wear:
+        """From `start` to `end`, in s; by default the whole run."""
+        if not start <= end:
+            raise InputError(f"wear from {start:g} s to {end:g} s: the start must not be after the end")
+        start, end = np.clip([start, end], 0.0, self._ends[-1])
+        volumes = np.diff(np.interp(self._spans().clip(start, end), self._ends, self._volumes))
+        sums = np.zeros_like(self._grid.values)
+        for frame in np.flatnonzero(volumes):
+            sums += volumes[frame] * self._shares(int(frame))
+        return Wear(per_area(self._grid, self._recording, sums, self._smoothing), float(end - start))
+
+    def around(self, frame: int) -> Wear:
+        """Over the time that is nearer to this frame than to any other."""
+        frame = self._recording.checked(frame)
+        return self.between(*self._spans()[frame : frame + 2])
+
+    def _spans(self) -> Floats:
+        times = self._recording.times
+        return np.concatenate([[0.0], (times[1:] + times[:-1]) / 2, [math.inf]])
+
+    def _find_shares(self, frame: int) -> Floats:
+        """Where the frame's wear falls: as its sliding power, or if nothing slides just then, as its load."""
+        snapshot = self._recording[frame]
+        for amounts in (snapshot.walls.sliding_power, snapshot.walls.normal_force):
+            sums = cell_sums(self._grid, self._recording, snapshot, amounts)
+            if sums.sum() > 0:
+                return sums / sums.sum()
+        return self._grid.band_areas[None] / self._grid.band_areas.sum()
+
+
+def check_wear_constants(wear_coefficient: float, hardness: float) -> None:
+    if not 0 < wear_coefficient <= 1:
+        raise InputError(f"the wear coefficient is {wear_coefficient:g}: give a number above 0 and up to 1")
+    if not 1e6 <= hardness <= 2e11:
+        raise InputError(f"the hardness is {hardness / 1e9:g} GPa: give from 0.001 to 200 GPa")
