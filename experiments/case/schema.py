@@ -125,6 +125,9 @@ class Solver(Section):
 class Packing(Section):
     gap_factor: float = Field(0.8, ge=0, lt=1, description="Core radius over drum radius, for pack")
     pours: int = Field(4, ge=1, le=1000, description="Independent pours, each from its own seed")
+    cloud_solid_fraction: float = Field(
+        0.2, ge=0.02, le=0.4, description="Of the cloud that falls; a thinner one falls farther (assumed)"
+    )
     taps: int = Field(0, ge=0, le=10_000, description="Taps after the pour")
     tap_lift_mm: float = Field(3.0, ge=0.001, le=100, description="How high a tap throws the bed (assumed)")
     porosity: Annotated[float, Field(gt=0, lt=1)] | None = Field(

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 SAMPLES_PER_PERIOD = 8
 USUAL_POUR, USUAL_TAP, LONGEST_WAIT = 5, 2, 60
 REST_SAMPLES = 4
-REST_SINKING = 1e-4
+REST_SINKING = 1e-3
 """A bed rests when its heat over REST_SAMPLES is less than it would make by sinking this many diameters."""
 CARRIED_WEIGHT = 0.5
 """A bed in flight makes no heat either, so the walls must also carry at least this share of its weight."""

@@ -21,8 +21,6 @@ from packing.regions import Ring
 WALL_NAMES = ("inner", "floor", "core")
 GRAVITY = 9.81
 
-CLOUD_FILL = 0.3
-"""The solid fraction of the cloud that falls."""
 OVERFILL = 2.0
 """The least heap above the lid, in largest diameters."""
 # Upper bounds on the settled solid fraction: of equal balls, and what tapping and a wide mix may add.
@@ -70,7 +68,7 @@ def pour_counts(case: Case) -> list[int]:
 
 def cloud_height(case: Case) -> float:
     """In m above the floor."""
-    return _solid_height(case) / CLOUD_FILL
+    return _solid_height(case) / case.packing.cloud_solid_fraction
 
 
 def filled_ring(case: Case) -> tuple[System, State]:
