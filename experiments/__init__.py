@@ -17,6 +17,8 @@ _HOMES = {
     "load_result": "experiments.results.result",
     "model": "experiments.estimate",
     "pack": "experiments.single",
+    "resume": "experiments.single",
+    "run_cases": "experiments.batch.cases",
     "run": "experiments.single",
 }
 __all__ = sorted(_HOMES)

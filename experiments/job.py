@@ -5,6 +5,7 @@ import time
 from pathlib import Path
 from typing import Any
 
+from dem import PHYSICS_VERSION
 from dem.engines.interface import Stretch
 from dem.errors import InputError
 from dem.guards import check_start
@@ -12,10 +13,11 @@ from dem.machine import free_memory
 from dem.physics.shafts import Controls
 from dem.system import State
 from experiments.case import Case
-from experiments.results.folder import CHECKPOINT
+from experiments.results.folder import CHECKPOINT, FAILURE, REQUEST
 from experiments.results.frames import write_frame
 from experiments.results.result import Result, load_result, save_result
-from experiments.rigs import rig_class
+from experiments.results.storage import reading_json, write_json
+from experiments.rigs import RIGS, rig_class
 from experiments.rigs.rig import Rig
 from experiments.rigs.series import Series
 
@@ -26,7 +28,10 @@ def check_job(kind: str, case: Case) -> None:
     """Refuse a case that the rig cannot run or this machine cannot hold."""
     rig = rig_class(kind)
     rig.check(case)
-    balls = rig.size(case)[0]
+    check_memory(rig.size(case)[0])
+
+
+def check_memory(balls: int) -> None:
     if (needed := balls * BYTES_PER_BALL) > (free := free_memory()):
         raise InputError(
             f"{balls:,} balls need about {needed / 1e9:.2g} GB but {free / 1e9:.2g} GB is free: "
@@ -41,18 +46,34 @@ def fill_rig(kind: str, case: Case) -> tuple[Rig, State]:
     return rig_class(kind)(case, system, Series(), {}), state
 
 
+def save_request(folder: Path, kind: str, case: Case, engine: str) -> None:
+    """What was asked for. It lets a run that is killed before its first checkpoint be resumed."""
+    write_json(
+        folder / REQUEST, "request", {"kind": kind, "engine": engine, "case": case.model_dump(mode="json")}
+    )
+
+
 class Job:
-    def __init__(self, rig: Rig, state: State, folder: Path) -> None:
-        self.rig, self.folder = rig, folder
+    def __init__(self, rig: Rig, state: State, folder: Path, last_engine: str = "auto") -> None:
+        self.rig, self.folder, self.last_engine = rig, folder, last_engine
         self._first_state: State | None = state
         self._saved_at = -math.inf
 
     @classmethod
     def resumed(cls, folder: Path) -> "Job":
-        """The job whose checkpoint is in `folder`."""
+        """The unfinished job in `folder`: from its checkpoint, or from the start if it has none yet."""
+        if not (folder / CHECKPOINT).exists():
+            with reading_json(folder / REQUEST, "request") as request:
+                kind, case, engine = request["kind"], Case.checked(request["case"]), request["engine"]
+            return cls(*fill_rig(_known(kind, folder), case), folder, engine)
         saved = load_result(folder / CHECKPOINT)
-        rig = rig_class(saved.kind)(saved.case, saved.system, saved.series, saved.memory)
-        return cls(rig, saved.state, folder)
+        if (physics := saved.versions["physics"]) != PHYSICS_VERSION:
+            raise InputError(
+                f"{folder} was started with physics version {physics} and this clutch-dem has {PHYSICS_VERSION}: "
+                f"resume it with clutch-dem {saved.versions['clutch-dem']}, or start it again"
+            )
+        rig = rig_class(_known(saved.kind, folder))(saved.case, saved.system, saved.series, saved.memory)
+        return cls(rig, saved.state, folder, saved.engine)
 
     def take_first_state(self) -> State:
         """Hands the state over to an engine; a large one is not worth holding twice."""
@@ -98,7 +119,8 @@ class Job:
         }
         result = self._result(state, engine, summary)
         save_result(result)
-        (self.folder / CHECKPOINT).unlink(missing_ok=True)
+        for name in (CHECKPOINT, FAILURE):
+            (self.folder / name).unlink(missing_ok=True)
         return result
 
     def _result(self, state: State, engine: str, summary: dict[str, Any]) -> Result:
@@ -117,3 +139,9 @@ class Job:
             self.folder,
             rig.memory,
         )
+
+
+def _known(kind: str, folder: Path) -> str:
+    if kind not in RIGS:
+        raise InputError(f"{folder} holds a run of kind {kind!r}, which this clutch-dem lacks: upgrade it")
+    return kind

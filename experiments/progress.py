@@ -16,6 +16,14 @@ def silent(activity: str, fraction: float) -> None:
     """Shows nothing."""
 
 
+def to_each(*listeners: Progress) -> Progress:
+    def tell(activity: str, fraction: float) -> None:
+        for progress in listeners:
+            progress(activity, fraction)
+
+    return tell
+
+
 @contextmanager
 def shown_progress() -> Iterator[Progress]:
     if not sys.stderr.isatty():

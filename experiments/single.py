@@ -5,12 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from dem.engines import check_threads, resolve_engine
-from dem.errors import SimulationError
+from dem.errors import InputError, SimulationError
 from experiments.case import Case, CaseSource, load_case
-from experiments.job import Job, check_job, fill_rig
-from experiments.progress import Progress, silent
-from experiments.results.folder import check_free, clear_run, make_folder
-from experiments.results.result import Result
+from experiments.job import Job, check_job, fill_rig, save_request
+from experiments.progress import Progress, silent, to_each
+from experiments.results.folder import CHECKPOINT, REQUEST, RESULT, check_free, clear_run, make_folder
+from experiments.results.lock import holding
+from experiments.results.result import Result, load_result
+from experiments.rigs import RIGS, rig_class
 from experiments.runner import run_jobs
 
 
@@ -76,8 +78,39 @@ def run_rig(
     engine = resolve_engine(engine)
     progress("filling", 0.0)
     job = Job(*fill_rig(kind, case), make_folder(folder, kind))
-    clear_run(job.folder)
-    return finish_job(job, engine, threads, progress)
+    with holding(job.folder) as lock:
+        check_free(job.folder, overwrite=overwrite)  # Another run may have come and gone during the fill.
+        clear_run(job.folder)
+        save_request(job.folder, kind, case, engine)
+        return finish_job(job, engine, threads, to_each(progress, lock))
+
+
+def resume(
+    folder: str | Path, *, engine: str | None = None, threads: int | None = None, progress: Progress = silent
+) -> Result:
+    """Continue a stopped run of any kind, as `clutch-dem resume` does. A finished one is only drawn again.
+
+    On the engine that it last ran on, which is the default, a CPU run ends on the same bits as an unbroken one.
+    """
+    folder = Path(folder)
+    if folder.name in (CHECKPOINT, RESULT):
+        folder = folder.parent
+    check_threads(threads)
+    if not any((folder / name).exists() for name in (RESULT, CHECKPOINT, REQUEST)):
+        raise InputError(f"{folder} holds no run to resume: name the folder that was given as --out")
+    with holding(folder) as lock:
+        if (folder / RESULT).exists():
+            result = load_result(folder)
+            (folder / CHECKPOINT).unlink(missing_ok=True)
+            return _drawn(result, progress) if result.kind in RIGS else result
+        job = Job.resumed(folder)
+        try:
+            engine = resolve_engine(engine or job.last_engine)
+        except InputError as error:
+            if engine:
+                raise
+            raise InputError(f"{folder} last ran on {job.last_engine}; add --engine auto: {error}") from None
+        return finish_job(job, engine, threads, to_each(progress, lock))
 
 
 def finish_job(job: Job, engine: str, threads: int | None, progress: Progress) -> Result:
@@ -85,6 +118,10 @@ def finish_job(job: Job, engine: str, threads: int | None, progress: Progress) -
     (outcome,) = run_jobs([job], engine, threads, progress)
     if isinstance(outcome, SimulationError):
         raise outcome
+    return _drawn(outcome, progress)
+
+
+def _drawn(result: Result, progress: Progress) -> Result:
     progress("plotting", 1.0)
-    job.rig.plot(outcome, outcome.folder)
-    return outcome
+    rig_class(result.kind).plot(result, result.folder)
+    return result

@@ -7,6 +7,8 @@ from typing import Annotated
 import typer
 
 from dem.errors import InputError, SimulationError
+from experiments.results.storage import is_disk_full
+from experiments.signals import Interrupted
 
 COMMANDS = [
     "run",
@@ -42,9 +44,13 @@ def _options(
 
 
 def main() -> None:
-    """Exits 0 on success, 2 on bad input and 1 on a failed run."""
+    """Exits 0 on success, 2 on bad input, 1 on a failed run, and 128 plus its number on a signal."""
     try:
         app(prog_name="clutch-dem")
+    except Interrupted as stop:
+        print(stop, file=sys.stderr)
+        sys.exit(128 + stop.signal_number)
     except (InputError, SimulationError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        advice = "; what was saved before is whole: free some space, then resume or run the command again"
+        print(f"error: {error}{advice if is_disk_full(error) else ''}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -8,6 +8,9 @@ from dem.errors import InputError
 RESULT = "result.h5"
 CHECKPOINT = "checkpoint.h5"
 FRAMES = "frames"
+REQUEST = "case.json"
+FAILURE = "failure.json"
+LOCK = ".lock"
 DEFAULT_PARENT = Path("runs")
 
 
@@ -41,7 +44,8 @@ def make_folder(folder: Path | None, stem: str) -> Path:
 
 def clear_run(folder: Path) -> None:
     """Remove an earlier run's data, and nothing else."""
-    for path in (folder / RESULT, folder / CHECKPOINT, *(folder / FRAMES).glob("[0-9]*.h5")):
+    named = (folder / name for name in (REQUEST, CHECKPOINT, FAILURE, RESULT))
+    for path in (*named, *(folder / FRAMES).glob("[0-9]*.h5")):
         path.unlink(missing_ok=True)
 
 

@@ -91,6 +91,12 @@ def load_result(path: str | Path, *, unfinished: bool = False) -> Result:
         )
 
 
+def load_summary(folder: Path) -> dict[str, Any]:
+    """A finished run's summary alone, without its arrays."""
+    with reading_hdf5(folder / RESULT, "result") as file:
+        return dict(json.loads(file.attrs["summary"]))
+
+
 def save_result(result: Result) -> None:
     """Write the result, or the checkpoint if there is no summary yet."""
     with writing_hdf5(result.folder / (RESULT if result.summary else CHECKPOINT), "result") as file:

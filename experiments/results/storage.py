@@ -1,9 +1,13 @@
-"""Files that are whole or absent, and HDF5 files that say what they are."""
+"""Files that are whole or absent, and that say what they are."""
 
+import errno
+import io
+import json
 import os
+import time
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +15,10 @@ from dem.errors import InputError
 
 FORMAT_VERSION = 1
 PARTIAL = ".partial"
+
+
+def is_disk_full(error: BaseException) -> bool:
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 @contextmanager
@@ -22,8 +30,36 @@ def replacing(path: Path) -> Iterator[Path]:
         with temporary.open("rb+") as file:
             os.fsync(file.fileno())
         temporary.replace(path)
+        _sync_folder(path.parent)
+    except OSError as error:
+        if is_disk_full(error):
+            raise OSError(error.errno, error.strerror, str(path)) from None
+        raise
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def remove_partials(folder: Path, older_than_s: float = 0.0) -> None:
+    """Remove what killed writers left. Give an age where living ones may be at work too."""
+    for path in folder.glob(f".*{PARTIAL}"):
+        with suppress(FileNotFoundError):
+            if not older_than_s or time.time() - path.stat().st_mtime > older_than_s:
+                path.unlink()
+
+
+def write_json(path: Path, what: str, content: Mapping[str, Any]) -> None:
+    """A JSON file, marked as a clutch-dem `what`."""
+    with replacing(path) as temporary:
+        temporary.write_text(json.dumps({**_marks(what), **content}) + "\n", encoding="utf-8")
+
+
+@contextmanager
+def reading_json(path: Path, what: str) -> Iterator[dict[str, Any]]:
+    """A JSON file that must be a clutch-dem `what` of a known version."""
+    with _naming_damage(path, what):
+        content = json.loads(path.read_bytes())
+        _check_marks(content if isinstance(content, dict) else {}, path, what)
+        yield content
 
 
 @contextmanager
@@ -31,10 +67,15 @@ def writing_hdf5(path: Path, what: str) -> Iterator[Any]:
     """A new HDF5 file, marked as a clutch-dem `what`."""
     import h5py
 
-    # Through a Python file, a full disk is an ordinary OSError and no lock is asked of a shared disk.
-    with replacing(path) as temporary, temporary.open("w+b") as stream, h5py.File(stream, "w") as file:
-        file.attrs.update(format=f"clutch-dem {what}", format_version=FORMAT_VERSION)
-        yield file
+    # Through a Python file, no lock is asked of a shared disk.
+    with replacing(path) as temporary, _PatientFile(temporary, "w+") as stream:
+        try:
+            with h5py.File(stream, "w") as file:
+                file.attrs.update(_marks(what))
+                yield file
+        finally:
+            if stream.error:
+                raise stream.error
 
 
 @contextmanager
@@ -42,21 +83,70 @@ def reading_hdf5(path: Path, what: str) -> Iterator[Any]:
     """An HDF5 file that must be a clutch-dem `what` of a known version."""
     import h5py
 
-    try:
-        with h5py.File(path, "r", locking=False) as file:
-            if file.attrs.get("format") != f"clutch-dem {what}":
-                raise InputError(f"{path} is not a clutch-dem {what}")
-            if (version := file.attrs["format_version"]) > FORMAT_VERSION:
-                raise InputError(
-                    f"{path} has format version {version}; "
-                    f"this clutch-dem reads up to {FORMAT_VERSION}: upgrade it"
-                )
-            yield file
-    except FileNotFoundError:
-        raise InputError(f"{path} does not exist") from None
-    except (OSError, KeyError) as error:
-        raise InputError(f"{path} is truncated, damaged or not a clutch-dem {what} ({error})") from None
+    with _naming_damage(path, what), h5py.File(path, "r", locking=False) as file:
+        _check_marks(file.attrs, path, what)
+        yield file
 
 
 def put(group: Any, name: str, values: Any, units: str) -> None:
     group.create_dataset(name, data=values).attrs["units"] = units
+
+
+class _PatientFile(io.FileIO):
+    """Keeps a write's error for later: HDF5 cannot close a file whose writes fail, and may crash at exit."""
+
+    error: OSError | None = None
+
+    def write(self, data: Any, /) -> int:
+        rest = memoryview(data).cast("B")
+        size = len(rest)
+        try:
+            while rest and not self.error:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self.error = error
+        return size
+
+    def truncate(self, size: int | None = None, /) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.error = self.error or error
+            return 0
+
+
+def _marks(what: str) -> dict[str, Any]:
+    return {"format": f"clutch-dem {what}", "format_version": FORMAT_VERSION}
+
+
+def _check_marks(marks: Mapping[str, Any], path: Path, what: str) -> None:
+    if str(marks.get("format")) != f"clutch-dem {what}":
+        raise InputError(f"{path} is not a clutch-dem {what}")
+    if (version := marks["format_version"]) > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version}; this clutch-dem reads up to {FORMAT_VERSION}: upgrade it"
+        )
+
+
+@contextmanager
+def _naming_damage(path: Path, what: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(f"{path} does not exist") from None
+    except PermissionError:
+        raise InputError(f"cannot read {path}: permission denied") from None
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
+        raise InputError(f"{path} is truncated, damaged or not a clutch-dem {what} ({error})") from None
+
+
+def _sync_folder(folder: Path) -> None:
+    """So that after a power cut a checkpoint is never gone while its result is not yet there."""
+    with suppress(OSError):  # Windows and some shared disks cannot.
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -1,0 +1,39 @@
+"""A case's name: a hash of all that can change its result, and of nothing else."""
+
+import hashlib
+import json
+from typing import Any
+
+from dem import PHYSICS_VERSION
+from experiments.case import Case
+from experiments.case.sections import leaves
+
+NAME_LENGTH = 16
+_NEVER_READ = ("output.", "packing.porosity")
+# A key that is missing here costs a needless run; one that is wrongly here gives a wrong result.
+_NOT_READ_BY = {"run": ("packing.",), "pack": ("drive.", "rotor.")}
+
+
+def changes_result(kind: str, key: str) -> bool:
+    return not key.startswith((*_NEVER_READ, *_NOT_READ_BY.get(kind, ())))
+
+
+def case_name(kind: str, case: Case) -> str:
+    """Keys at their defaults are left out, so that a version which adds keys finds the same folders."""
+    values = dict(leaves(case.model_dump(mode="json", exclude_defaults=True)))
+    if case.contact.wall_friction == case.contact.friction:
+        del values["contact.wall_friction"]
+    if isinstance(case.balls.diameter_mm, tuple) and len(case.balls.diameter_mm) == 1:
+        return case_name(kind, case.changed({"balls.diameter_mm": case.balls.diameter_mm[0]}))
+    if values.pop("balls.mass_shares", None) and len(set(case.balls.shares)) > 1:
+        values["balls.mass_shares"] = list(case.balls.shares)
+    kept = {key: _plain(value) for key, value in values.items() if changes_result(kind, key)}
+    text = json.dumps([kind, PHYSICS_VERSION, kept], sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:NAME_LENGTH]
+
+
+def _plain(value: Any) -> Any:
+    """6.0 as 6 and -0.0 as 0, in case a key's type widens one day."""
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value

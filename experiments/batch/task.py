@@ -1,0 +1,72 @@
+"""One case of a batch, and what became of it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from dem.errors import InputError, SimulationError
+from experiments.case import Case
+from experiments.results.folder import FAILURE, RESULT
+from experiments.results.storage import reading_json, write_json
+
+if TYPE_CHECKING:
+    from experiments.results.result import Result
+
+
+class Task(NamedTuple):
+    kind: str
+    case: Case
+    folder: Path
+    balls: int
+    ball_steps: float  # estimated
+
+
+class Failure(NamedTuple):
+    reason: str
+    final: bool
+    """Whether the case itself is the cause, so that another try would end the same way."""
+
+
+def record_failure(folder: Path, failure: Failure) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    write_json(folder / FAILURE, "failure", failure._asdict())
+
+
+def read_failure(folder: Path) -> Failure | None:
+    try:
+        with reading_json(folder / FAILURE, "failure") as content:
+            return Failure(content["reason"], content["final"])
+    except InputError as error:
+        return Failure(str(error), final=False) if (folder / FAILURE).exists() else None
+
+
+def is_settled(folder: Path) -> bool:
+    """Whether there is nothing left to do: the case has a result, or has failed for good."""
+    if (folder / RESULT).exists():
+        return True
+    failure = read_failure(folder) if (folder / FAILURE).exists() else None
+    return failure is not None and failure.final
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a case ended: with the `summary` that `--json` prints, or with an `error` and an empty summary."""
+
+    kind: str
+    case: Case
+    folder: Path
+    summary: dict[str, Any]
+    error: str | None
+
+    def checked(self) -> dict[str, Any]:
+        """The summary; raises SimulationError if the case failed."""
+        if self.error is not None:
+            raise SimulationError(f"the case in {self.folder} failed: {self.error}")
+        return self.summary
+
+    def result(self) -> "Result":
+        """The whole stored result; raises SimulationError if the case failed."""
+        from experiments.results.result import load_result
+
+        self.checked()
+        return load_result(self.folder)
