@@ -20,6 +20,7 @@ _HOMES = {
     "resume": "experiments.single",
     "run_cases": "experiments.batch.cases",
     "run": "experiments.single",
+    "transient": "experiments.design.transient",
 }
 __all__ = sorted(_HOMES)
 

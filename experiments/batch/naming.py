@@ -9,9 +9,16 @@ from experiments.case import Case
 from experiments.case.sections import leaves
 
 NAME_LENGTH = 16
-_NEVER_READ = ("output.", "packing.porosity")
+_DESIGN_ONLY = ("torque_map.", "shoe.", "plate.", "fluid.", "balance.", "sizing.")
+_NEVER_READ = ("output.", "packing.porosity", *_DESIGN_ONLY)
 # A key that is missing here costs a needless run; one that is wrongly here gives a wrong result.
-_NOT_READ_BY = {"run": ("packing.",), "pack": ("drive.", "rotor.")}
+_NOT_READ_BY = {
+    "run": ("packing.", "motor.", "load.", "transient."),
+    "pack": ("drive.", "rotor.", "motor.", "load.", "transient.", "housing.", "thermal.", "wear."),
+    "start": ("packing.",),
+    "jam": ("packing.",),
+    "breakaway": ("packing.", "motor.", "load."),
+}
 
 
 def changes_result(kind: str, key: str) -> bool:

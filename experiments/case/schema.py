@@ -6,6 +6,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from dem.materials import LOWEST_RESTITUTION
+from experiments.case.design import Balance, Fluid, Plate, Shoe, Sizing, TorqueMap
+from experiments.case.drive_train import Housing, Load, Motor, Thermal, Transient, Wear
 from experiments.case.sections import Section
 
 MM = 1e-3
@@ -158,6 +160,18 @@ class Case(Section):
     solver: Solver = Solver()
     packing: Packing = Packing()
     output: Output = Output()
+    motor: Motor = Motor()
+    load: Load = Load()
+    housing: Housing = Housing()
+    thermal: Thermal = Thermal()
+    wear: Wear = Wear()
+    transient: Transient = Transient()
+    torque_map: TorqueMap = TorqueMap()
+    shoe: Shoe = Shoe()
+    plate: Plate = Plate()
+    fluid: Fluid = Fluid()
+    balance: Balance = Balance()
+    sizing: Sizing = Sizing()
 
     @model_validator(mode="after")
     def _a_mass_for_each_chamber(self) -> Self:

@@ -14,6 +14,7 @@ COMMANDS = [
     "run",
     "pack",
     "model",
+    "transient",
 ]
 
 app = typer.Typer(

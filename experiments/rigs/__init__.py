@@ -7,8 +7,11 @@ if TYPE_CHECKING:
     from experiments.rigs.rig import Rig
 
 RIGS = {
+    "breakaway": "experiments.rigs.transients.breakaway:Breakaway",
+    "jam": "experiments.rigs.transients.jam:Jam",
     "pack": "experiments.rigs.pour:Pour",
     "run": "experiments.rigs.torque_test:TorqueTest",
+    "start": "experiments.rigs.transients.start:Start",
 }
 
 

@@ -8,11 +8,13 @@ from dem.physics.shafts import Controls
 from dem.system import State
 from experiments.case.schema import MM
 from experiments.rigs import clutch
+from experiments.rigs.friction_heat import summarise_heat
 from experiments.rigs.rig import Rig
 from packing.bed import measure_bed
 
 
-def summarise_bed(rig: Rig, state: State) -> dict[str, Any]:
+def summarise_bed(rig: Rig, state: State, window: int | None = None) -> dict[str, Any]:
+    """Heat and wear rates are over the last `window` samples: by default the last phase's second half."""
     case, system = rig.case, rig.system
     bed = asdict(
         measure_bed(
@@ -26,7 +28,12 @@ def summarise_bed(rig: Rig, state: State) -> dict[str, Any]:
         )
     )
     bed["mass_centre_radius_mm"] = bed.pop("mass_centre_radius") / MM
-    return {**bed, "stiffness_scale": clutch.stiffness_scale(case), "energy_j": _energy_budget(rig, state)}
+    return {
+        **bed,
+        **summarise_heat(case, rig.series, window or max(1, rig.phase_samples // 2)),
+        "stiffness_scale": clutch.stiffness_scale(case),
+        "energy_j": _energy_budget(rig, state),
+    }
 
 
 def _energy_budget(rig: Rig, state: State) -> dict[str, float]:

@@ -1,0 +1,1 @@
+"""From torque to a design: start-up, heat, balance and sizing."""

@@ -1,0 +1,3 @@
+"""Rigs with a free shaft: the start, the jam and the breakaway test."""
+
+TESTS = ("start", "jam", "breakaway")

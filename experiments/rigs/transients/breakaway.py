@@ -1,0 +1,97 @@
+"""Türkbay's test: the load on a locked clutch is raised until it slips. The rotor's speed is held."""
+
+from typing import Any
+
+import numpy as np
+
+from dem.engines.interface import Stretch
+from dem.errors import InputError
+from dem.physics.shafts import Shaft
+from dem.system import State
+from experiments.case import Case
+from experiments.case.schema import MM
+from experiments.design.parts.bodies import drum_body
+from experiments.design.parts.drive_train import LOCKED_SLIP
+from experiments.rigs.statistics import ci95
+from experiments.rigs.transients.free_shafts import (
+    PREPARATION,
+    FreeShaftRig,
+    check_inertia,
+    run_in_revolutions,
+)
+
+RUNAWAY_SLIP = 0.1
+"""A bed may yield a little and grip again, so the load rises until the slip is past doubt."""
+HIGHEST_LOAD = 3.0
+"""In full-slip torques."""
+LEAST_SCALE = 0.05
+"""Of the torque that the fill would give if it all slid; a bearing-like bed has none of its own."""
+SMOOTHING = 0.5
+"""Revolutions over which the carried torque is averaged, to pass over the drum's ringing."""
+
+
+class Breakaway(FreeShaftRig):
+    """The drum is free with its own inertia alone: more would only delay the slip."""
+
+    kind = "breakaway"
+    phases = (*PREPARATION, "locked", "loading")
+
+    @classmethod
+    def check(cls, case: Case) -> None:
+        super().check(case)
+        check_inertia(case, drum_body(case).inertia, "drum", "housing.wall_thickness_mm")
+        if not case.contact.friction_on_walls:
+            raise InputError("with no wall friction the clutch never locks: raise contact.wall_friction")
+
+    @classmethod
+    def usual_revolutions(cls, case: Case) -> float:
+        return 3 + run_in_revolutions(case) + 1.2 * case.transient.loading_revolutions
+
+    def phase_is_over(self) -> bool:
+        if self.phase != "loading":
+            return self.preparation_is_over()
+        frame = self.frame
+        slipping = frame.drum_speed < (1 - RUNAWAY_SLIP) * frame.rotor_speed
+        return slipping or self.phase_revolutions >= HIGHEST_LOAD * self.case.transient.loading_revolutions
+
+    def phase_stretch(self) -> Stretch:
+        if self.phase != "loading":
+            return self.preparation_stretch()
+        drum = Shaft(inverse_inertia=1 / drum_body(self.case).inertia, brake=self._load(self.phase_samples))
+        return self.turn(self.sample_time, Shaft(), drum)
+
+    def summarise(self, state: State) -> dict[str, Any]:
+        from experiments.rigs.bed_summary import summarise_bed
+
+        rows, series = self.samples_of("loading"), self.series
+        slip = 1 - series["drum_speed"][rows] / series["rotor_speed"][rows]
+        slipped = bool(slip[-1] > RUNAWAY_SLIP)
+        held = 1 + int(np.max(np.flatnonzero(slip <= LOCKED_SLIP), initial=0))
+        torque = self.drum_torque(rows[:held])
+        window = min(held, round(SMOOTHING * self.case.solver.samples_per_revolution))
+        means = np.lib.stride_tricks.sliding_window_view(torque, window, axis=0).mean(axis=-1)
+        peak = means[means.sum(axis=1).argmax()]
+        to_whole_fill = self.system.mass.sum() / np.bincount(self.system.chamber, self.system.mass)
+        return {
+            "slipped": slipped,
+            "breakaway_torque_nm": float(peak.sum()),
+            "breakaway_torque_ci95_nm": ci95(to_whole_fill * peak),
+            "load_at_slip_nm": self._load(held - 1) if slipped else None,
+            "full_slip_torque_nm": self._full_slip_torque(),
+            "revolutions": self.frame.time / self.period,
+            **summarise_bed(self, state, window=len(rows)),
+        }
+
+    def _full_slip_torque(self) -> float | None:
+        """Over the second half of the run-in."""
+        rows = self.samples_of("run-in")
+        return float(self.drum_torque(rows[len(rows) // 2 :]).sum(axis=1).mean()) if len(rows) else None
+
+    def _load(self, sample: int) -> float:
+        """In N m, during that sample of the loading."""
+        case = self.case
+        rim_speed = case.drive.speed * case.drum.radius_mm * MM
+        sliding = case.contact.friction_on_walls * case.balls.mass_kg * rim_speed**2
+        scale = max(self._full_slip_torque() or sliding, LEAST_SCALE * sliding)
+        samples = case.transient.loading_revolutions * case.solver.samples_per_revolution
+        return scale * (sample + 0.5) / samples

@@ -1,0 +1,145 @@
+"""What the rigs with a free shaft share: a safe step, and the way to a locked, run-in clutch."""
+
+import math
+from abc import abstractmethod
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from dem.engines.interface import Stretch
+from dem.errors import InputError
+from dem.physics.shafts import Shaft
+from dem.system import Floats, State, System
+from experiments.case import Case
+from experiments.case.fit import check_clutch
+from experiments.case.schema import MM
+from experiments.rigs import clutch
+from experiments.rigs.rig import Rig
+from experiments.rigs.torque_test import TorqueTest
+
+if TYPE_CHECKING:
+    from experiments.results.result import Result
+
+PREPARATION = ("spin-up", "run-in", "lock-up")
+USUAL_RUN_IN = 6
+"""Revolutions, for `solver.run_in_revolutions = "auto"`."""
+SHORTEST_STEP = 0.05
+"""Of the step that the balls alone would allow."""
+
+
+def harmless_inertia(case: Case) -> float:
+    """In kg m2. A lighter free shaft shortens the time step in proportion.
+
+    A shaft meets the springs and dashpots of all its contacts at once. They are under half of all that the
+    balls meet, so with half the inertia of the fill at the rim it is no faster than a ball.
+    """
+    return 0.5 * case.balls.mass_kg * (case.drum.radius_mm * MM) ** 2
+
+
+def check_inertia(case: Case, inertia: float, shaft: str, key: str) -> None:
+    if inertia < (least := SHORTEST_STEP * harmless_inertia(case)):
+        raise InputError(
+            f"the {shaft} turns with {inertia:.3g} kg m2, too little for a stable time step against this "
+            f"fill: raise {key} until it has {least:.3g} kg m2"
+        )
+
+
+class FreeShaftRig(Rig):
+    wall_names = clutch.WALL_NAMES
+
+    @classmethod
+    def check(cls, case: Case) -> None:
+        check_clutch(case)
+
+    @classmethod
+    @abstractmethod
+    def usual_revolutions(cls, case: Case) -> float:
+        """A guess at the whole test's length."""
+
+    @abstractmethod
+    def phase_is_over(self) -> bool: ...
+
+    @abstractmethod
+    def phase_stretch(self) -> Stretch: ...
+
+    @classmethod
+    def size(cls, case: Case) -> tuple[int, float, float]:
+        balls, steps, revolutions = TorqueTest.size(case)
+        usual = cls.usual_revolutions(case)
+        return balls, steps * usual / revolutions, usual
+
+    @classmethod
+    def build(cls, case: Case) -> tuple[System, State]:
+        return clutch.filled_clutch(case)
+
+    @classmethod
+    def plot(cls, result: "Result", folder: Path) -> None:
+        from experiments.results.transient_plot import plot_transient
+
+        plot_transient(result, folder / f"{cls.kind}.png")
+
+    @property
+    def period(self) -> float:
+        return 2 * math.pi / self.case.drive.speed
+
+    @property
+    def phase_revolutions(self) -> float:
+        """The time spent in this phase, in periods, nudged up so that whole ones compare as whole."""
+        return self.phase_time / self.period + 1e-9
+
+    @property
+    def phase_time(self) -> float:
+        first = self.memory["phase_start"]
+        return self.frame.time - (float(self.series["time"][first - 1]) if first else 0.0)
+
+    @property
+    def sample_time(self) -> float:
+        return self.period / self.case.solver.samples_per_revolution
+
+    def next_stretch(self) -> Stretch | None:
+        while self.phase_is_over():
+            if self.phase == self.phases[-1]:
+                return None
+            self.enter(self.phases[self.memory["phase"] + 1])
+        return self.phase_stretch()
+
+    def fraction_done(self) -> float:
+        taken = self.frame.time / self.period
+        return taken / max(self.usual_revolutions(self.case), taken + 1)
+
+    def turn(self, duration: float, rotor: Shaft, drum: Shaft) -> Stretch:
+        """A stretch whose step suits the bed at full speed and the lighter of the free shafts."""
+        case = self.case
+        steps, controls = self.stretch(
+            duration, clutch.expected_rate(case, self.system), clutch.gravity(case), rotor, drum
+        )
+        lightness = harmless_inertia(case) * max(rotor.inverse_inertia, drum.inverse_inertia)
+        steps = math.ceil(steps * max(1.0, lightness))
+        return Stretch(steps, controls._replace(dt=duration / steps))
+
+    def preparation_is_over(self) -> bool:
+        return self.phase_revolutions >= (run_in_revolutions(self.case) if self.phase == "run-in" else 1)
+
+    def preparation_stretch(self) -> Stretch:
+        """The rotor comes up to speed, the bed runs in on the held drum, and the drum catches up."""
+        ramp = Shaft(self.case.drive.speed / self.period)
+        rotor, drum = (ramp if self.phase == name else Shaft() for name in ("spin-up", "lock-up"))
+        return self.turn(self.sample_time, rotor, drum)
+
+    def samples_of(self, phase: str) -> np.ndarray:
+        """The rows of the series that belong to a phase."""
+        return np.flatnonzero(self.series["phase"] == self.phases.index(phase))
+
+    def samples_in_last(self, revolutions: float) -> int:
+        time = self.series["time"]
+        return len(time) - int(np.searchsorted(time, time[-1] - (revolutions - 1e-9) * self.period))
+
+    def drum_torque(self, rows: np.ndarray | slice) -> Floats:
+        """(samples, chambers), in N m."""
+        return self.series["wall_torque"][rows][..., clutch.WALL_GROUPS["total"]].sum(axis=-1)
+
+
+def run_in_revolutions(case: Case) -> float:
+    length = case.solver.run_in_revolutions
+    return USUAL_RUN_IN if length == "auto" else length
