@@ -1,0 +1,155 @@
+"""How a batch lies in the device's memory.
+
+Each chamber's balls fill *chunks* of `CHUNK` places. A chunk lists its balls' contacts in consecutive
+*slots*, pairs and walls apart, each run sorted by its bodies and padded to whole *blocks* of SIMD lanes.
+The padding names the chunk's last place, which holds no ball. A pair belongs to its lower ball.
+
+A *group* is the chambers that step together; its first chamber, the leader, holds its clock and status.
+"""
+
+from typing import Any, NamedTuple
+
+from dem.physics.algebra import Real, Vec3
+from dem.physics.contact_law import ContactLaw, History, Reduced
+from dem.physics.records import columns
+from dem.physics.shafts import Controls, Frame, FrameStep
+
+CHUNK = 64
+BALLS_PER_CHUNK = CHUNK - 1
+
+# New partners that a ball has room for; one with more is searched twice.
+LINK_ROOM = 8
+
+# Cells that one thread takes in the prefix sum over the grid.
+CELL_RUN = 256
+
+SOUND, CRUSHED, NOT_FINITE = range(3)
+
+
+class Arrays(NamedTuple):
+    """Everything on the device, by the record that each array holds."""
+
+    # Records in rows of four-wide vectors, for scattered access.
+    balls: Any  # Ball per place
+    loads: Any  # Load per place, zero between steps
+    walls: Any  # Wall per chamber and wall
+    wall_sums: Any  # WallLoad per chunk and wall
+    on_first: Any  # Load per slot; only when steps are taken pass by pass
+    on_second: Any  # Load or WallLoad per slot; Stashed while the lists are rebuilt
+    # Records in blocks, one vector of lanes per field.
+    marks: Any  # Mark per place
+    contacts: Any  # Contact per slot
+    # Tables of reals.
+    settings: Any  # Settings per chamber
+    chunk_sums: Any  # ChunkSums per chunk
+    # Tables of integers.
+    status: Any  # Status per chamber
+    chunks: Any  # Chunk per chunk
+    spans: Any  # Span per place
+    bodies: Any  # per block, each lane's ball, then each lane's higher ball or wall
+    links: Any  # one column: each ball's new partners during a search, then the slots of its lower pairs
+    cells: Any  # Cell per cell of the hashed grid, and one more
+    totals: Any  # one row of Totals
+
+
+class Mark(NamedTuple):
+    anchor: Vec3  # the position when the lists were built
+    allowance: Real  # m, how far the ball may stray from it
+    heat: Real  # J
+    peak_rate_squared: Real
+
+
+class Contact(NamedTuple):
+    history: History
+    reduced: Reduced
+    peak_overlap: Real
+
+
+class Stashed(NamedTuple):
+    history: History
+    partner: Real  # a place, or -1 - wall
+
+
+class Settings(NamedTuple):
+    ball_law: ContactLaw
+    wall_law: ContactLaw
+    controls: Controls
+    frame: Frame
+    felt: FrameStep
+    smallest_radius: Real
+    least_allowance: Real
+    most_allowance: Real
+    cell_size: Real
+
+
+class ChunkSums(NamedTuple):
+    rotor_torque: Real  # of this step
+    drum_torque: Real
+    heat: Real  # of this stretch
+    peak_overlap: Real
+    peak_rate_squared: Real
+
+
+class Status(NamedTuple):
+    leader: Any
+    first_chunk: Any  # of the group
+    end_chunk: Any
+    free: Any  # whether the balls drive a shaft
+    steps: Any  # still to take
+    age: Any  # steps since the lists were built
+    stale: Any  # whether the group waits for new lists
+    moving: Any  # whether it is taking the current step
+    fault: Any  # SOUND, CRUSHED or NOT_FINITE
+
+
+class Chunk(NamedTuple):
+    chamber: Any
+    chamber_end: Any  # the place after the chamber's last
+    balls: Any
+    first_wall: Any  # row in `walls`
+    walls: Any
+    first_sum: Any  # row in `wall_sums`
+    pair_slot: Any
+    pair_count: Any
+    wall_slot: Any
+    wall_count: Any
+
+
+class Span(NamedTuple):
+    pair_slot: Any
+    pair_count: Any
+    wall_slot: Any
+    wall_count: Any
+    lower_link: Any  # where `links` lists the slots in which this ball is the higher one
+    lower_count: Any
+    stash_row: Any
+    stash_count: Any
+    new_link: Any  # where `links` lists its partners that are not in the stash
+    new_count: Any
+    cell: Any
+    rank: Any  # within the cell
+    binned: Any  # this column alone is in the grid's order: the place of each ball, cell by cell
+
+
+class Cell(NamedTuple):
+    start: Any
+    balls: Any
+
+
+class Totals(NamedTuple):
+    stashed: Any
+    links: Any
+    pair_slots: Any
+    wall_slots: Any
+
+
+MARK = columns(Mark)
+CONTACT = columns(Contact)
+STASHED = columns(Stashed)
+SETTINGS = columns(Settings)
+SUMS = columns(ChunkSums)
+STATUS = columns(Status)
+CHUNKS = columns(Chunk)
+SPAN = columns(Span)
+CELL = columns(Cell)
+TOTALS = columns(Totals)

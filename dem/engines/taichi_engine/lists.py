@@ -1,0 +1,184 @@
+"""Kernels that carry the contacts' history from old lists to new ones.
+
+A contact with history stays listed however far apart its bodies are: its next step turns what its springs
+hold into heat, and that must not depend on the skin.
+"""
+
+from typing import Any
+
+from dem.engines.taichi_engine.device import View
+from dem.engines.taichi_engine.layout import (
+    CHUNK,
+    CHUNKS,
+    CONTACT,
+    SPAN,
+    STASHED,
+    STATUS,
+    TOTALS,
+    Stashed,
+)
+from dem.engines.taichi_engine.runtime import ti
+from dem.engines.taichi_engine.tables import Index, Kernel, assign, blocks_in, body, contact, field, is_listed
+from dem.engines.taichi_engine.tracing import SCALAR, inline, put
+from dem.physics.contacts import reduce_pair, reduce_wall
+from dem.physics.motion import Ball
+from dem.physics.records import flatten
+
+# Each history field's column among the contacts, and in the stash.
+HISTORY = tuple(zip(flatten(CONTACT.history), flatten(STASHED.history), strict=True))
+EVERY_FIELD = tuple(flatten(CONTACT))
+PAIRS, WALLS = (SPAN.pair_slot, SPAN.pair_count), (SPAN.wall_slot, SPAN.wall_count)
+RUNS_IN_CHUNKS = (*PAIRS, CHUNKS.pair_slot), (*WALLS, CHUNKS.wall_slot)
+
+
+@ti.func
+def stash_history(a: Kernel):
+    """Copy out every contact that has history, ball by ball."""
+    a.totals[0, TOTALS.stashed] = 0
+    a.share(2048)
+    for place in range(a.spans.shape[0]):
+        listed = a.spans[place, SPAN.pair_count] + a.spans[place, SPAN.wall_count]
+        start = ti.atomic_add(a.totals[0, TOTALS.stashed], listed)
+        row = start
+        for first, count in ti.static((PAIRS, WALLS)):
+            for slot in range(a.spans[place, first], a.spans[place, first] + a.spans[place, count]):
+                size = 0.0
+                for column, stashed in ti.static(HISTORY):
+                    size += ti.abs(contact(a, slot, column))
+                    assign(field(a.on_second, Stashed, row, stashed), contact(a, slot, column))
+                partner = body(a, slot, 1)
+                if ti.static(first == SPAN.wall_slot):
+                    partner = -1 - partner
+                assign(field(a.on_second, Stashed, row, STASHED.partner), ti.cast(partner, ti.f64))
+                row += ti.cast(size != 0.0, ti.i32)
+        a.spans[place, SPAN.stash_row] = start
+        a.spans[place, SPAN.stash_count] = row - start
+
+
+@ti.func
+def fill_lists(a: Kernel):
+    """Write the stashed and the new contacts, sorted, into the slots that the search reserved."""
+    a.share(64)
+    for chunk in range(a.chunks.shape[0]):
+        a.chunks[chunk, CHUNKS.wall_slot] = a.chunks[chunk, CHUNKS.wall_slot] + a.totals[0, TOTALS.pair_slots]
+        empty = (chunk + 1) * CHUNK - 1
+        _pad(a, a.chunks[chunk, CHUNKS.pair_slot], a.chunks[chunk, CHUNKS.pair_count], empty, empty)
+        _pad(a, a.chunks[chunk, CHUNKS.wall_slot], a.chunks[chunk, CHUNKS.wall_count], empty, 0)
+    a.share(512)
+    for place in range(a.spans.shape[0]):
+        for first, count, base in ti.static(RUNS_IN_CHUNKS):
+            a.spans[place, first] = a.spans[place, first] + a.chunks[place // CHUNK, base]
+            a.spans[place, count] = 0
+        if is_listed(a, place):
+            _sort_partners(a, place)
+            _fill_contacts(a, place)
+    a.share(0)
+    for group in range(a.status.shape[0]):
+        a.status[group, STATUS.stale] = 0
+        a.status[group, STATUS.age] = 0
+
+
+@ti.func
+def link_lower_pairs(a: Kernel):
+    """For steps taken pass by pass: list the slots in which each ball is the higher one, by lower ball."""
+    # The first links hold each slot's rank among those of its higher ball.
+    a.totals[0, TOTALS.links] = a.totals[0, TOTALS.pair_slots]
+    a.share(1 << 14)
+    for place in range(a.spans.shape[0]):
+        a.spans[place, SPAN.lower_count] = 0
+    a.share(1 << 14)
+    for slot in range(a.totals[0, TOTALS.pair_slots]):
+        a.links[slot, 0] = ti.atomic_add(a.spans[body(a, slot, 1), SPAN.lower_count], 1)
+    a.share(1 << 14)
+    for place in range(a.spans.shape[0]):
+        count = a.spans[place, SPAN.lower_count]
+        a.spans[place, SPAN.lower_link] = ti.atomic_add(a.totals[0, TOTALS.links], count)
+    a.share(1 << 14)
+    for slot in range(a.totals[0, TOTALS.pair_slots]):
+        a.links[a.spans[body(a, slot, 1), SPAN.lower_link] + a.links[slot, 0], 0] = slot
+    a.share(4096)
+    for place in range(a.spans.shape[0]):
+        start = a.spans[place, SPAN.lower_link]
+        for link in range(start + 1, start + a.spans[place, SPAN.lower_count]):
+            slot, gap = a.links[link, 0], link
+            while gap > start:
+                if body(a, a.links[gap - 1, 0], 0) < body(a, slot, 0):
+                    break
+                a.links[gap, 0] = a.links[gap - 1, 0]
+                gap -= 1
+            a.links[gap, 0] = slot
+
+
+@ti.func
+def stashed_partner(a: Kernel, row: Index):
+    return ti.cast(field(a.on_second, Stashed, row, STASHED.partner), ti.i32)
+
+
+@ti.func
+def stashed_row(a: Kernel, place: Index, partner: Index):
+    """Where the stash holds this contact, or -1."""
+    found = -1
+    start = a.spans[place, SPAN.stash_row]
+    for row in range(start, start + a.spans[place, SPAN.stash_count]):
+        found = ti.select(stashed_partner(a, row) == partner, row, found)
+    return found
+
+
+@ti.func
+def _pad(a: Kernel, start: Index, count: Index, first: Index, second: Index):
+    for slot in range(start + count, start + blocks_in(a, count) * a.lanes.count):
+        assign(body(a, slot, 0), first)
+        assign(body(a, slot, 1), second)
+        for column in ti.static(EVERY_FIELD):
+            assign(contact(a, slot, column), 0.0)
+
+
+@ti.func
+def _sort_partners(a: Kernel, place: Index):
+    start = a.spans[place, SPAN.stash_row]
+    for row in range(start, start + a.spans[place, SPAN.stash_count]):
+        _insert(a, place, stashed_partner(a, row))
+    start = a.spans[place, SPAN.new_link]
+    for link in range(start, start + a.spans[place, SPAN.new_count]):
+        _insert(a, place, a.links[link, 0])
+
+
+@ti.func
+def _insert(a: Kernel, place: Index, partner: Index):
+    first, count, other = SPAN.pair_slot, SPAN.pair_count, partner
+    if partner < 0:
+        first, count, other = SPAN.wall_slot, SPAN.wall_count, -1 - partner
+    start = a.spans[place, first]
+    gap = start + a.spans[place, count]
+    a.spans[place, count] = a.spans[place, count] + 1
+    while gap > start:
+        if body(a, gap - 1, 1) < other:
+            break
+        assign(body(a, gap, 1), body(a, gap - 1, 1))
+        gap -= 1
+    assign(body(a, gap, 1), other)
+
+
+@ti.func
+def _fill_contacts(a: Kernel, place: Index):
+    for first, count in ti.static((PAIRS, WALLS)):
+        for slot in range(a.spans[place, first], a.spans[place, first] + a.spans[place, count]):
+            assign(body(a, slot, 0), place)
+            assign(contact(a, slot, CONTACT.peak_overlap), 0.0)
+            partner = body(a, slot, 1)
+            if ti.static(first == SPAN.wall_slot):
+                _reduce(a, slot, reduce_wall, place)
+                partner = -1 - partner
+            else:
+                _reduce(a, slot, reduce_pair, place, partner)
+            row = stashed_row(a, place, partner)
+            for column, stashed in ti.static(HISTORY):
+                history = field(a.on_second, Stashed, ti.max(row, 0), stashed)
+                assign(contact(a, slot, column), ti.select(row < 0, 0.0, history))
+
+
+@inline
+def _reduce(a: View, slot: Any, reduce: Any, *places: Any) -> None:
+    reduced = reduce(*[SCALAR.gather(a.balls, Ball, [place]) for place in places])
+    for column, value in zip(flatten(CONTACT.reduced), flatten(reduced), strict=True):
+        put(contact(a, slot, column), SCALAR.plain(value))

@@ -1,0 +1,231 @@
+"""Kernels that find each ball's neighbours, in a grid hashed into a table of fixed size.
+
+Integer atomics hand out the space. Where a list lies varies from run to run; its order never does.
+No atomic stands in an inner loop: Mesa 22's software Vulkan device loses some of those.
+"""
+
+from typing import Any
+
+from dem.engines.taichi_engine.device import View
+from dem.engines.taichi_engine.layout import (
+    CELL,
+    CELL_RUN,
+    CHUNK,
+    CHUNKS,
+    LINK_ROOM,
+    MARK,
+    SETTINGS,
+    SPAN,
+    STATUS,
+    TOTALS,
+)
+from dem.engines.taichi_engine.lists import stashed_partner, stashed_row
+from dem.engines.taichi_engine.runtime import ti
+from dem.engines.taichi_engine.tables import (
+    BALL,
+    Index,
+    Kernel,
+    assign,
+    ball_vector,
+    blocks_in,
+    field,
+    group_of,
+    is_listed,
+    mark,
+)
+from dem.engines.taichi_engine.tallies import inspect
+from dem.engines.taichi_engine.tracing import SCALAR, inline
+from dem.physics.motion import Ball
+from dem.physics.records import flatten
+from dem.physics.walls import Wall, clearance
+
+# A ball's allowance is how far it would get in this many steps.
+HORIZON = 400
+# Keeps rounding from hiding a contact at the very edge of the reach.
+ROUNDING = 1 + 1e-9
+FARTHEST_CELL = 1e9
+CHAMBER_STRIDE = 1_000_003
+ANCHOR = tuple(flatten(MARK.anchor))
+
+
+@ti.func
+def sort_into_cells(a: Kernel):
+    """Anchor every ball where it is, with a new allowance, and sort the balls by cell."""
+    a.share(64)
+    for chunk in range(a.chunks.shape[0]):
+        inspect(a, chunk)
+    a.share(1 << 16)
+    for cell in range(a.cells.shape[0]):
+        a.cells[cell, CELL.balls] = 0
+    a.share(4096)
+    for place in range(a.spans.shape[0]):
+        if is_listed(a, place):
+            _anchor(a, place)
+            cell = _cell_of(a, place)
+            a.spans[place, SPAN.cell] = cell
+            a.spans[place, SPAN.rank] = ti.atomic_add(a.cells[cell, CELL.balls], 1)
+    _number_cells(a)
+    a.share(4096)
+    for place in range(a.spans.shape[0]):
+        if is_listed(a, place):
+            start = a.cells[a.spans[place, SPAN.cell], CELL.start]
+            a.spans[start + a.spans[place, SPAN.rank], SPAN.binned] = place
+
+
+@ti.func
+def find_neighbours(a: Kernel):
+    """List each ball's new partners, and count the slots needed. Links past the end are only counted."""
+    a.totals[0, TOTALS.links] = a.spans.shape[0] * LINK_ROOM
+    a.totals[0, TOTALS.pair_slots], a.totals[0, TOTALS.wall_slots] = 0, 0
+    a.share(512)
+    for place in range(a.spans.shape[0]):
+        a.spans[place, SPAN.new_count] = 0
+        if is_listed(a, place):
+            _search(a, place, place * LINK_ROOM, LINK_ROOM)
+    a.share(4096)
+    for place in range(a.spans.shape[0]):
+        count = a.spans[place, SPAN.new_count]
+        if count > LINK_ROOM:
+            start = ti.atomic_add(a.totals[0, TOTALS.links], count)
+            a.spans[place, SPAN.new_count] = 0
+            if start + count <= a.links.shape[0]:
+                _search(a, place, start, count)
+    a.share(64)
+    for chunk in range(a.chunks.shape[0]):
+        _reserve_slots(a, chunk)
+
+
+@ti.func
+def _anchor(a: Kernel, place: Index):
+    group = group_of(a, place // CHUNK)
+    position = ball_vector(a, place, BALL.position)
+    strayed = (position - ti.Vector([mark(a, place, column) for column in ti.static(ANCHOR)])).norm()
+    drift = strayed / ti.max(a.status[group, STATUS.age], 1)
+    stride = ball_vector(a, place, BALL.velocity).norm() * a.settings[group, SETTINGS.controls.dt]
+    allowance = ti.max(HORIZON * ti.max(drift, stride), a.settings[group, SETTINGS.least_allowance])
+    assign(mark(a, place, MARK.allowance), ti.min(allowance, a.settings[group, SETTINGS.most_allowance]))
+    for axis in ti.static(range(3)):
+        assign(mark(a, place, ANCHOR[axis]), position[axis])
+
+
+@ti.func
+def _strides(a: Kernel):
+    """From one cell to the next along x and y. Any 27 cells around one another get distinct numbers."""
+    side = 4
+    while side * side * side * 8 < a.cells.shape[0]:
+        side *= 2
+    return ti.Vector([side * side + side // 2 + 1, side - 1])
+
+
+@ti.func
+def _cell_of(a: Kernel, place: Index):
+    chunk = place // CHUNK
+    scaled = ball_vector(a, place, BALL.position) / a.settings[group_of(a, chunk), SETTINGS.cell_size]
+    x, y, z = [
+        ti.cast(ti.floor(ti.max(ti.min(scaled[axis], FARTHEST_CELL), -FARTHEST_CELL)), ti.i32)
+        for axis in ti.static(range(3))
+    ]
+    strides = _strides(a)
+    number = a.chunks[chunk, CHUNKS.chamber] * CHAMBER_STRIDE + x * strides[0] + y * strides[1] + z
+    return number & (a.cells.shape[0] - 2)
+
+
+@inline
+def _runs(a: View) -> Any:
+    """Vulkan's code generator has no floor division in the bound of a parallel loop."""
+    return ti.raw_div(a.cells.shape[0], CELL_RUN)
+
+
+@ti.func
+def _number_cells(a: Kernel):
+    """A prefix sum in three passes: over each run, over the runs, and within each run."""
+    a.share(256)
+    for run in range(_runs(a)):
+        balls = 0
+        for cell in range(run * CELL_RUN, (run + 1) * CELL_RUN):
+            balls += a.cells[cell, CELL.balls]
+        a.cells[(run + 1) * CELL_RUN, CELL.start] = balls
+    ti.loop_config(serialize=True)
+    for run in range(_runs(a)):
+        after = (run + 1) * CELL_RUN
+        a.cells[after, CELL.start] = a.cells[after, CELL.start] + a.cells[run * CELL_RUN, CELL.start]
+    a.share(256)
+    for run in range(_runs(a)):
+        for cell in range(run * CELL_RUN, (run + 1) * CELL_RUN - 1):
+            a.cells[cell + 1, CELL.start] = a.cells[cell, CELL.start] + a.cells[cell, CELL.balls]
+
+
+@ti.func
+def _reach(a: Kernel, place: Index):
+    return (field(a.balls, Ball, place, BALL.radius) + mark(a, place, MARK.allowance)) * ROUNDING
+
+
+@ti.func
+def _search(a: Kernel, place: Index, start: Index, room: Index):
+    a.spans[place, SPAN.new_link] = start
+    _find_balls(a, place, room)
+    _find_walls(a, place, room)
+
+
+@ti.func
+def _find_balls(a: Kernel, place: Index, room: Index):
+    position, reach = ball_vector(a, place, BALL.position), _reach(a, place)
+    chamber_end = a.chunks[place // CHUNK, CHUNKS.chamber_end]
+    strides, last_cell = _strides(a), a.cells.shape[0] - 2
+    everyone = a.cells[last_cell + 1, CELL.start]
+    for dx in range(-1, 2):
+        for dy in range(-1, 2):
+            # Three cells along z are one run of balls, which may wrap round the table's end.
+            middle = a.spans[place, SPAN.cell] + dx * strides[0] + dy * strides[1]
+            low, high = (middle - 1) & last_cell, (middle + 1) & last_cell
+            end = a.cells[high + 1, CELL.start] + ti.select(high < low, everyone, 0)
+            for index in range(a.cells[low, CELL.start], end):
+                other = a.spans[index - ti.select(index < everyone, 0, everyone), SPAN.binned]
+                apart = (position - ball_vector(a, other, BALL.position)).norm_sqr()
+                limit = reach + _reach(a, other)
+                if place < other and other < chamber_end and apart < limit * limit:
+                    _link(a, place, other, room)
+
+
+@ti.func
+def _find_walls(a: Kernel, place: Index, room: Index):
+    chunk = place // CHUNK
+    for wall in range(a.chunks[chunk, CHUNKS.walls]):
+        if _wall_distance(a, place, a.chunks[chunk, CHUNKS.first_wall] + wall) < _reach(a, place):
+            _link(a, place, -1 - wall, room)
+
+
+@inline
+def _wall_distance(a: View, place: Any, row: Any) -> Any:
+    ball = SCALAR.gather(a.balls, Ball, [place])
+    return clearance(SCALAR.gather(a.walls, Wall, [row]), ball.position).distance.value
+
+
+@ti.func
+def _link(a: Kernel, place: Index, partner: Index, room: Index):
+    if stashed_row(a, place, partner) < 0:
+        count = a.spans[place, SPAN.new_count]
+        a.spans[place, SPAN.new_count] = count + 1
+        if count < room:
+            a.links[a.spans[place, SPAN.new_link] + count, 0] = partner
+
+
+@ti.func
+def _reserve_slots(a: Kernel, chunk: Index):
+    """Slots are counted from the start of the pairs' or the walls' region; a ball's, from its chunk's."""
+    pairs, walls = 0, 0
+    for place in range(chunk * CHUNK, (chunk + 1) * CHUNK):
+        a.spans[place, SPAN.pair_slot], a.spans[place, SPAN.wall_slot] = pairs, walls
+        if is_listed(a, place):
+            start = a.spans[place, SPAN.stash_row]
+            for row in range(start, start + a.spans[place, SPAN.stash_count]):
+                is_wall = ti.cast(stashed_partner(a, row) < 0, ti.i32)
+                pairs, walls = pairs + 1 - is_wall, walls + is_wall
+            start = a.spans[place, SPAN.new_link]
+            for link in range(start, start + a.spans[place, SPAN.new_count]):
+                is_wall = ti.cast(a.links[link, 0] < 0, ti.i32)
+                pairs, walls = pairs + 1 - is_wall, walls + is_wall
+    a.chunks[chunk, CHUNKS.pair_count], a.chunks[chunk, CHUNKS.wall_count] = pairs, walls
+    pair_slots, wall_slots = blocks_in(a, pairs) * a.lanes.count, blocks_in(a, walls) * a.lanes.count
+    a.chunks[chunk, CHUNKS.pair_slot] = ti.atomic_add(a.totals[0, TOTALS.pair_slots], pair_slots)
+    a.chunks[chunk, CHUNKS.wall_slot] = ti.atomic_add(a.totals[0, TOTALS.wall_slots], wall_slots)

@@ -1,0 +1,144 @@
+"""The two schedules of a time step. They add the same numbers in the same order, so their bits agree.
+
+A ball's load is the sum over its lower partners, its higher partners and its walls, each ascending.
+A wall's load is summed ball by ball within each chunk.
+"""
+
+from dem.engines.taichi_engine.blocks import move_balls, settings_of, touch_pairs, touch_walls, turn_frame
+from dem.engines.taichi_engine.layout import CHUNK, CHUNKS, SPAN, STATUS, SUMS, TOTALS
+from dem.engines.taichi_engine.runtime import ti
+from dem.engines.taichi_engine.tables import Index, Kernel, blocks_in, body, field, group_of, per_lane
+from dem.engines.taichi_engine.tracing import quads
+from dem.physics.contacts import WallLoad
+from dem.physics.motion import Load
+from dem.physics.records import columns
+from dem.physics.walls import Wall
+
+# Lists are renewed at this age, so that a bed which has calmed down gets thin ones.
+OLDEST_LISTS = 1024
+
+LOAD_QUADS, WALL_LOAD_QUADS = quads(Load), quads(WallLoad)
+TORQUE, ON_DRUM = columns(WallLoad).torque, columns(Wall).on_drum
+
+
+@ti.func
+def step_by_group(a: Kernel):
+    """For CPUs: a thread steps a whole group, in its own cache, until it is done or needs new lists."""
+    a.share(1)
+    for group in range(a.status.shape[0]):
+        first, end = a.status[group, STATUS.first_chunk], a.status[group, STATUS.end_chunk]
+        while _is_ready(a, group):
+            for chunk in range(first, end):
+                _touch_chunk(a, chunk, group)
+                _sum_walls(a, chunk)
+            _turn(a, group)
+            settings = ti.static(settings_of(a, group))
+            strayed = 0
+            for chunk in range(first, end):
+                start = per_lane(a, chunk * CHUNK)
+                for block in range(start, start + blocks_in(a, a.chunks[chunk, CHUNKS.balls])):
+                    strayed += move_balls(a, block, settings)
+            if strayed:
+                a.status[group, STATUS.stale] = 1
+
+
+@ti.func
+def step_by_pass(a: Kernel):
+    """For GPUs and single large beds: one step of every group that is ready, in four parallel passes."""
+    a.share(128)
+    for block in range(a.bodies.shape[0]):
+        pair_blocks = per_lane(a, a.totals[0, TOTALS.pair_slots])
+        if block < pair_blocks + per_lane(a, a.totals[0, TOTALS.wall_slots]):
+            chunk = a.bodies[block, 0] // CHUNK
+            group = group_of(a, chunk)
+            if _is_ready(a, group):
+                if block < pair_blocks:
+                    touch_pairs(a, block, settings_of(a, group), False)
+                else:
+                    touch_walls(a, block, a.chunks[chunk, CHUNKS.first_wall], settings_of(a, group), False)
+    a.share(64)
+    for chunk in range(a.chunks.shape[0]):
+        if _is_ready(a, group_of(a, chunk)):
+            _sum_walls(a, chunk)
+    a.share(0)
+    for group in range(a.status.shape[0]):
+        a.status[group, STATUS.moving] = _is_ready(a, group)
+        if a.status[group, STATUS.moving]:
+            _turn(a, group)
+    a.share(64)
+    for block in range(per_lane(a, a.spans.shape[0])):
+        start = block * a.lanes.count
+        group = group_of(a, start // CHUNK)
+        if a.status[group, STATUS.moving] and start % CHUNK < a.chunks[start // CHUNK, CHUNKS.balls]:
+            for place in range(start, start + a.lanes.count):
+                _collect_load(a, place)
+            if move_balls(a, block, settings_of(a, group)):
+                a.status[group, STATUS.stale] = 1
+
+
+@ti.func
+def _is_ready(a: Kernel, group: Index):
+    return ti.cast(a.status[group, STATUS.steps] > 0 and a.status[group, STATUS.stale] == 0, ti.i32)
+
+
+@ti.func
+def _touch_chunk(a: Kernel, chunk: Index, group: Index):
+    settings = ti.static(settings_of(a, group))
+    start = per_lane(a, a.chunks[chunk, CHUNKS.pair_slot])
+    for block in range(start, start + blocks_in(a, a.chunks[chunk, CHUNKS.pair_count])):
+        touch_pairs(a, block, settings, True)
+    first_wall = a.chunks[chunk, CHUNKS.first_wall]
+    start = per_lane(a, a.chunks[chunk, CHUNKS.wall_slot])
+    for block in range(start, start + blocks_in(a, a.chunks[chunk, CHUNKS.wall_count])):
+        touch_walls(a, block, first_wall, settings, True)
+
+
+@ti.func
+def _sum_walls(a: Kernel, chunk: Index):
+    first_wall, first_sum = a.chunks[chunk, CHUNKS.first_wall], a.chunks[chunk, CHUNKS.first_sum]
+    start = a.chunks[chunk, CHUNKS.wall_slot]
+    end = start + a.chunks[chunk, CHUNKS.wall_count]
+    for slot in range(start, end):
+        row = (first_sum + body(a, slot, 1)) * WALL_LOAD_QUADS
+        for part in ti.static(range(WALL_LOAD_QUADS)):
+            a.wall_sums[row + part] = a.wall_sums[row + part] + a.on_second[slot * WALL_LOAD_QUADS + part]
+    if a.status[group_of(a, chunk), STATUS.free]:
+        rotor, drum = 0.0, 0.0
+        for slot in range(start, end):
+            torque = field(a.on_second, WallLoad, slot, TORQUE)
+            if field(a.walls, Wall, first_wall + body(a, slot, 1), ON_DRUM) > 0.5:
+                drum += torque
+            else:
+                rotor += torque
+        a.chunk_sums[chunk, SUMS.rotor_torque] = rotor
+        a.chunk_sums[chunk, SUMS.drum_torque] = drum
+
+
+@ti.func
+def _turn(a: Kernel, group: Index):
+    rotor, drum = 0.0, 0.0
+    if a.status[group, STATUS.free]:
+        for chunk in range(a.status[group, STATUS.first_chunk], a.status[group, STATUS.end_chunk]):
+            rotor += a.chunk_sums[chunk, SUMS.rotor_torque]
+            drum += a.chunk_sums[chunk, SUMS.drum_torque]
+    turn_frame(a, group, rotor, drum)
+    a.status[group, STATUS.steps] = a.status[group, STATUS.steps] - 1
+    a.status[group, STATUS.age] = a.status[group, STATUS.age] + 1
+    if a.status[group, STATUS.age] >= OLDEST_LISTS:
+        a.status[group, STATUS.stale] = 1
+
+
+@ti.func
+def _collect_load(a: Kernel, place: Index):
+    total = [ti.Vector([0.0, 0.0, 0.0, 0.0]) for _ in ti.static(range(LOAD_QUADS))]
+    start = a.spans[place, SPAN.lower_link]
+    for link in range(start, start + a.spans[place, SPAN.lower_count]):
+        slot = a.links[link, 0]
+        for part in ti.static(range(LOAD_QUADS)):
+            total[part] = total[part] + a.on_second[slot * LOAD_QUADS + part]
+    for first, count in ti.static(((SPAN.pair_slot, SPAN.pair_count), (SPAN.wall_slot, SPAN.wall_count))):
+        for slot in range(a.spans[place, first], a.spans[place, first] + a.spans[place, count]):
+            for part in ti.static(range(LOAD_QUADS)):
+                total[part] = total[part] + a.on_first[slot * LOAD_QUADS + part]
+    for part in ti.static(range(LOAD_QUADS)):
+        a.loads[place * LOAD_QUADS + part] = total[part]
