@@ -13,6 +13,9 @@ _HOMES = {
     "InputError": "dem.errors",
     "Result": "experiments.results.result",
     "SimulationError": "dem.errors",
+    "calibrate": "experiments.assessment.calibration",
+    "validate": "experiments.assessment.study",
+    "balance": "experiments.design.balance",
     "load_case": "experiments.case",
     "load_result": "experiments.results.result",
     "model": "experiments.estimate",
@@ -20,7 +23,12 @@ _HOMES = {
     "resume": "experiments.single",
     "run_cases": "experiments.batch.cases",
     "run": "experiments.single",
+    "size": "experiments.design.size",
+    "startup": "experiments.design.startup",
     "transient": "experiments.design.transient",
+    "load_sweep": "experiments.batch.table",
+    "sweep": "experiments.batch.sweeping",
+    "sweep_cost": "experiments.batch.sweeping",
 }
 __all__ = sorted(_HOMES)
 

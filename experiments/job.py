@@ -69,7 +69,7 @@ class Job:
         saved = load_result(folder / CHECKPOINT)
         if (physics := saved.versions["physics"]) != PHYSICS_VERSION:
             raise InputError(
-                f"{folder} was started with physics version {physics} and this clutch-dem has {PHYSICS_VERSION}: "
+                f"{folder} was started with physics version {physics}, not {PHYSICS_VERSION}: "
                 f"resume it with clutch-dem {saved.versions['clutch-dem']}, or start it again"
             )
         rig = rig_class(_known(saved.kind, folder))(saved.case, saved.system, saved.series, saved.memory)
@@ -84,7 +84,13 @@ class Job:
     def note_start(self, state: State, controls: Controls) -> None:
         from dem.budget import energy
 
-        self.rig.memory.update(first_energy=energy(self.rig.system, state, controls).total, stepping_s=0.0)
+        self.rig.memory["first_energy"] = energy(self.rig.system, state, controls).total
+
+    def note_speed(self, steps: int, seconds: float, *, cold: bool) -> None:
+        """An engine's first stretch may include its compiler's time, so it counts only if no other does."""
+        memory, name = self.rig.memory, "cold_timing" if cold else "timing"
+        steps_before, seconds_before = memory.get(name, (0, 0.0))
+        memory[name] = [steps_before + steps, seconds_before + seconds]
 
     def frame_is_due(self) -> bool:
         rate = self.rig.case.output.frames_per_revolution / self.rig.period
@@ -107,6 +113,7 @@ class Job:
         """Summarise the run and store its result."""
         rig, series = self.rig, self.rig.series
         balls, steps = len(rig.system.radius), int(series["steps"].sum())
+        timed_steps, seconds = rig.memory.get("timing") or rig.memory["cold_timing"]
         summary = {
             "balls": balls,
             "mass_kg": float(rig.system.mass.sum()),
@@ -115,7 +122,7 @@ class Job:
             "largest_overlap": float(series["peak_overlap"].max() / (2 * rig.system.smallest_radius)),
             "time_step_s": float(series["time_step"][-1]),
             "steps": steps,
-            "ball_steps_per_s": balls * steps / rig.memory["stepping_s"],
+            "ball_steps_per_s": balls * timed_steps / seconds,
         }
         result = self._result(state, engine, summary)
         save_result(result)

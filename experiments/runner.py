@@ -36,6 +36,7 @@ def run_jobs(
         solver = start_engine(
             [job.rig.system for job in jobs], [job.take_first_state() for job in jobs], engine, threads
         )
+        cold = True
         while running := {index: job for index, job in enumerate(jobs) if index not in outcomes}:
             stopping = bool(stop)
             # Before the rigs are asked for more: asking moves them on, and a resumed run asks again.
@@ -54,7 +55,8 @@ def run_jobs(
                         stretches[index] = stretch
                 except SimulationError as error:
                     outcomes[index] = error
-            outcomes.update(_advance(jobs, solver, stretches))
+            outcomes.update(_advance(jobs, solver, stretches, cold=cold))
+            cold = False
             if rigs := [job.rig for index, job in running.items() if index not in outcomes]:
                 progress(
                     rigs[0].phase, (len(outcomes) + sum(rig.fraction_done() for rig in rigs)) / len(jobs)
@@ -72,7 +74,9 @@ def _observe(job: Job, solver: Engine, index: int, stretch: Stretch) -> None:
         job.save_frame(solver.state(index), stretch)
 
 
-def _advance(jobs: Sequence[Job], solver: Engine, stretches: list[Stretch]) -> dict[int, SimulationError]:
+def _advance(
+    jobs: Sequence[Job], solver: Engine, stretches: list[Stretch], *, cold: bool
+) -> dict[int, SimulationError]:
     """Take the stretches and record them. Returns the jobs that failed."""
     work = [stretch.steps * len(job.rig.system.radius) for job, stretch in zip(jobs, stretches, strict=True)]
     if not any(work):
@@ -90,5 +94,5 @@ def _advance(jobs: Sequence[Job], solver: Engine, stretches: list[Stretch]) -> d
             failures[index] = error
             continue
         job.rig.record(stretch, tally)
-        job.rig.memory["stepping_s"] += seconds * work[index] / sum(work)
+        job.note_speed(stretch.steps, seconds * work[index] / sum(work), cold=cold)
     return failures

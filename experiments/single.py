@@ -9,7 +9,7 @@ from dem.errors import InputError, SimulationError
 from experiments.case import Case, CaseSource, load_case
 from experiments.job import Job, check_job, fill_rig, save_request
 from experiments.progress import Progress, silent, to_each
-from experiments.results.folder import CHECKPOINT, REQUEST, RESULT, check_free, clear_run, make_folder
+from experiments.results.folder import CHECKPOINT, PLAN, REQUEST, RESULT, check_free, clear_run, make_folder
 from experiments.results.lock import holding
 from experiments.results.result import Result, load_result
 from experiments.rigs import RIGS, rig_class
@@ -90,12 +90,16 @@ def resume(
 ) -> Result:
     """Continue a stopped run of any kind, as `clutch-dem resume` does. A finished one is only drawn again.
 
-    On the engine that it last ran on, which is the default, a CPU run ends on the same bits as an unbroken one.
+    By default it uses the engine that it last ran on; a CPU run then ends on the bits of an unbroken one.
     """
     folder = Path(folder)
     if folder.name in (CHECKPOINT, RESULT):
         folder = folder.parent
     check_threads(threads)
+    if (folder / PLAN).exists():
+        raise InputError(
+            f"{folder} holds a sweep: run the same `clutch-dem sweep` command again to continue it"
+        )
     if not any((folder / name).exists() for name in (RESULT, CHECKPOINT, REQUEST)):
         raise InputError(f"{folder} holds no run to resume: name the folder that was given as --out")
     with holding(folder) as lock:

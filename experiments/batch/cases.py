@@ -3,19 +3,18 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from dem.engines import check_threads, resolve_engine
+from dem.engines import ENGINES, check_threads, resolve_engine
 from dem.errors import InputError
-from experiments.batch.local import check_jobs, run_locally
+from experiments.batch.local import run_locally
 from experiments.batch.naming import case_name
+from experiments.batch.plan import Plan, Planned
 from experiments.batch.task import Outcome, Task, is_settled, read_failure
 from experiments.case import Case
 from experiments.job import check_memory
 from experiments.progress import Progress, silent
-from experiments.results.folder import FAILURE, RESULT, make_folder
+from experiments.results.folder import CASES, FAILURE, RESULT, check_free, make_folder
 from experiments.results.result import load_summary
 from experiments.rigs import RIGS, rig_class
-
-CASES = "cases"
 
 
 def run_cases(
@@ -30,21 +29,28 @@ def run_cases(
 ) -> list[Outcome]:
     """Run each (kind, case) that `out` does not hold yet, and return every outcome in the order given.
 
-    All cases are checked first (InputError). One that fails later is recorded and stops no other. `jobs` worker
-    processes have `threads` threads each; by default they share all the CPUs.
+    All cases are checked first (InputError). One that fails later is recorded and stops no other. There are
+    `jobs` worker processes of `threads` threads each; by default they share all the CPUs.
     """
-    tasks = [checked_task(kind, case, Path(out)) for kind, case in cases]
-    check_jobs(jobs)
-    check_threads(threads)
+    out = Path(out)
+    check_options(out, engine, jobs, threads)
+    tasks = [checked_task(kind, case, out) for kind, case in cases]
+    distinct = list({task.folder: task for task in tasks}.values())
     engine = resolve_engine(engine)
-    todo = missing(tasks, retry_failed=retry_failed)
+    todo = missing(distinct, retry_failed=retry_failed)
     check_memory(max((task.balls for task in todo), default=0))
-    make_folder(Path(out), "sweep")
-    if retry_failed:
-        for task in todo:
-            (task.folder / FAILURE).unlink(missing_ok=True)
+    begin(distinct, todo, out)
     run_locally(todo, engine, jobs, threads, progress)
     return [_outcome(task) for task in tasks]
+
+
+def check_options(out: Path, engine: str, jobs: int | None, threads: int | None) -> None:
+    check_free(out, overwrite=True)
+    check_threads(threads)
+    if engine not in ENGINES:
+        resolve_engine(engine)  # Refuses the name. Whether a known engine is present is for the node to say.
+    if jobs is not None and jobs < 1:
+        raise InputError(f"--jobs {jobs}: give 1 or more, or leave it out to use every CPU")
 
 
 def checked_task(kind: str, case: Case, out: Path) -> Task:
@@ -52,16 +58,24 @@ def checked_task(kind: str, case: Case, out: Path) -> Task:
         raise InputError(f"there is no kind of run {kind!r}: choose one of {', '.join(RIGS)}")
     rig = rig_class(kind)
     rig.check(case)
-    balls, steps, _ = rig.size(case)
-    return Task(kind, case, out.absolute() / CASES / case_name(kind, case), balls, balls * steps)
+    balls, steps, periods = rig.size(case)
+    return Task(kind, case, out.absolute() / CASES / case_name(kind, case), balls, balls * steps, periods)
 
 
 def missing(tasks: Sequence[Task], *, retry_failed: bool) -> list[Task]:
-    """Those still to run, each once."""
-    distinct = {task.folder: task for task in tasks}.values()
-    return [
-        t for t in distinct if not ((t.folder / RESULT).exists() if retry_failed else is_settled(t.folder))
-    ]
+    if retry_failed:
+        return [task for task in tasks if not (task.folder / RESULT).exists()]
+    return [task for task in tasks if not is_settled(task.folder)]
+
+
+def begin(tasks: Sequence[Task], todo: Sequence[Task], out: Path, swept: Sequence[str] | None = None) -> Plan:
+    """Write the plan, and forget the failures of the cases that are about to be tried again."""
+    plan = Plan.of(out, [Planned(task.folder.name, task.kind, task.case.flat()) for task in tasks], swept)
+    make_folder(out, "sweep")
+    plan.save()
+    for task in todo:
+        (task.folder / FAILURE).unlink(missing_ok=True)
+    return plan
 
 
 def _outcome(task: Task) -> Outcome:

@@ -12,7 +12,6 @@ from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import suppress
 
 from dem.engines import GPU_ENGINES
-from dem.errors import InputError
 from dem.machine import free_memory, usable_threads
 from experiments.batch.task import Failure, Task, is_settled, record_failure
 from experiments.job import BYTES_PER_BALL
@@ -25,11 +24,6 @@ BYTES_PER_WORKER = 400e6
 POLL_S = 0.25
 ADVICE = "run the same command again to continue"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-
-
-def check_jobs(jobs: int | None) -> None:
-    if jobs is not None and jobs < 1:
-        raise InputError(f"--jobs {jobs}: give 1 or more, or leave it out to use every CPU")
 
 
 def launches(tasks: Sequence[Task], *, on_gpu: bool) -> list[list[Task]]:

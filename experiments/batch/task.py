@@ -18,7 +18,8 @@ class Task(NamedTuple):
     case: Case
     folder: Path
     balls: int
-    ball_steps: float  # estimated
+    ball_steps: float  # estimated, as are the periods
+    periods: float
 
 
 class Failure(NamedTuple):
@@ -38,6 +39,10 @@ def read_failure(folder: Path) -> Failure | None:
             return Failure(content["reason"], content["final"])
     except InputError as error:
         return Failure(str(error), final=False) if (folder / FAILURE).exists() else None
+
+
+def has_ended(folder: Path) -> bool:
+    return (folder / RESULT).exists() or (folder / FAILURE).exists()
 
 
 def is_settled(folder: Path) -> bool:

@@ -87,9 +87,9 @@ def main() -> None:
     launches: queue.SimpleQueue[Any] = queue.SimpleQueue()
     with deferring_signals() as stop, suppress(BrokenPipeError, KeyboardInterrupt):
         threading.Thread(target=_listen, args=(launches, stop), daemon=True).start()
-        for launch in iter(launches.get, None):
+        for tasks, engine, threads in iter(launches.get, None):
             try:
-                answer: Any = run_launch(*launch, stop=stop)
+                answer: Any = run_launch(tasks, engine, threads, stop)
             except (Interrupted, OSError) as error:
                 answer = error
             answers.write(pickle.dumps(answer))

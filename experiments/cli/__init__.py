@@ -14,7 +14,15 @@ COMMANDS = [
     "run",
     "pack",
     "model",
+    "validate",
+    "calibrate",
     "transient",
+    "startup",
+    "balance",
+    "size",
+    "resume",
+    "sweep",
+    "status",
 ]
 
 app = typer.Typer(

@@ -11,6 +11,7 @@ FRAMES = "frames"
 REQUEST = "case.json"
 FAILURE = "failure.json"
 LOCK = ".lock"
+PLAN, CASES, TABLE = "sweep.json", "cases", "summary.csv"  # in a sweep's folder
 DEFAULT_PARENT = Path("runs")
 
 

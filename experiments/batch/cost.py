@@ -1,0 +1,73 @@
+"""What a sweep will take, estimated before it starts."""
+
+import shutil
+import statistics
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from dem.errors import InputError
+from experiments.batch.task import Task
+from experiments.results.folder import RESULT
+from experiments.results.result import load_summary
+
+USUAL_SPEED = 1e7
+"""Ball-steps a second on one core, assumed until the folder holds a result that says better."""
+SECONDS_PER_CASE = 0.1
+SPEED_SAMPLES = 50
+# Fitted to the files of the default clutch, whose balls have about three contacts each.
+RESULT_BYTES, RESULT_BYTES_PER_BALL, BYTES_PER_SAMPLE = 40e3, 520, 2500
+FRAME_BYTES, FRAME_BYTES_PER_BALL = 15e3, 115
+
+
+@dataclass(frozen=True)
+class Cost:
+    """What `--dry-run` prints. Times and sizes are rough, and for the cases still to run."""
+
+    cases: int
+    to_run: int
+    workers: int
+    ball_steps_per_s: float  # of one worker
+    speed_is_measured: bool
+    worker_time_s: float  # summed over the workers
+    wall_time_s: float  # without any wait in a queue
+    longest_case_s: float
+    disk_bytes: int
+    free_disk_bytes: int
+
+
+def estimate_cost(tasks: Sequence[Task], todo: Sequence[Task], workers: int, out: Path) -> Cost:
+    measured = _measured_speed(tasks)
+    speed = measured or USUAL_SPEED
+    times = [SECONDS_PER_CASE + task.ball_steps / speed for task in todo]
+    longest = max(times, default=0.0)
+    existing = next(folder for folder in (out.absolute(), *out.absolute().parents) if folder.exists())
+    return Cost(
+        cases=len(tasks),
+        to_run=len(todo),
+        workers=workers,
+        ball_steps_per_s=speed,
+        speed_is_measured=measured is not None,
+        worker_time_s=sum(times),
+        wall_time_s=max(sum(times) / workers, longest),
+        longest_case_s=longest,
+        disk_bytes=round(sum(_disk_bytes(task) for task in todo)),
+        free_disk_bytes=shutil.disk_usage(existing).free,
+    )
+
+
+def _measured_speed(tasks: Sequence[Task]) -> float | None:
+    speeds = []
+    for task in islice((task for task in tasks if (task.folder / RESULT).exists()), SPEED_SAMPLES):
+        with suppress(InputError):
+            speeds.append(load_summary(task.folder)["ball_steps_per_s"])
+    return statistics.median(speeds) if speeds else None
+
+
+def _disk_bytes(task: Task) -> float:
+    samples = task.periods * task.case.solver.samples_per_revolution
+    frames = min(task.periods * task.case.output.frames_per_revolution, samples)
+    result = RESULT_BYTES + RESULT_BYTES_PER_BALL * task.balls + BYTES_PER_SAMPLE * samples
+    return result + frames * (FRAME_BYTES + FRAME_BYTES_PER_BALL * task.balls)

@@ -1,0 +1,81 @@
+"""What to ask of Slurm. It belongs to the cluster and not to the study, so it has a file of its own."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Self, TypeAlias
+
+from pydantic import Field, StringConstraints, model_validator
+
+from dem.errors import InputError
+from experiments.case.reading import read_tables
+from experiments.case.sections import Section
+
+SlurmSource: TypeAlias = bool | str | Path | Mapping[str, Any]
+DEFAULT_FILE = Path("slurm.toml")
+EARLY_WARNING_S = 60
+"""Slurm may send its warning this much sooner than asked."""
+
+Word = Annotated[str, StringConstraints(strip_whitespace=True, pattern=r"^\S+$")]
+Option = Annotated[str, StringConstraints(strip_whitespace=True, pattern=r"^--[a-z-]+(=[^\n\r]+)?$")]
+
+
+class SlurmSettings(Section):
+    """Time, memory, CPUs and GPUs are for each task of the array."""
+
+    partition: Word | None = None
+    account: Word | None = None
+    qos: Word | None = None
+    constraint: Word | None = None
+    time_min: int = Field(60, ge=1, le=525_600)
+    memory_gb: float | None = Field(None, gt=0, le=1e5)
+    cpus: int = Field(1, ge=1, le=1024)
+    gpus: int = Field(0, ge=0, le=1)
+    warning_s: int = Field(120, ge=5, le=65_535)
+    requeues: int = Field(20, ge=0, le=10_000)
+    array_size: int = Field(1000, ge=1, le=100_000)
+    tasks_at_once: int = Field(256, ge=1, le=100_000)
+    setup: tuple[str, ...] = ()
+    options: tuple[Option, ...] = ()
+
+    @model_validator(mode="after")
+    def _time_to_work(self) -> Self:
+        if self.time_min * 60 <= self.warning_s + EARLY_WARNING_S:
+            raise ValueError(
+                f"time_min = {self.time_min} leaves no time to work before warning_s = {self.warning_s}: "
+                f"give at least {(self.warning_s + EARLY_WARNING_S) // 60 + 1}"
+            )
+        return self
+
+    def submitit_parameters(self) -> dict[str, Any]:
+        options = (option[2:].partition("=") for option in self.options)
+        return {
+            "partition": self.partition,
+            "account": self.account,
+            "qos": self.qos,
+            "constraint": self.constraint,
+            "time": self.time_min,
+            "mem": self.memory_gb and f"{math.ceil(self.memory_gb * 1024)}M",
+            "cpus_per_task": self.cpus,
+            "gres": f"gpu:{self.gpus}" if self.gpus else None,
+            "signal_delay_s": self.warning_s,
+            "array_parallelism": self.tasks_at_once,
+            "setup": list(self.setup),
+            "additional_parameters": {"requeue": True, **{name: value or True for name, _, value in options}},
+            "srun_args": [f"--cpus-per-task={self.cpus}"],  # Some versions of srun do not inherit it.
+            "stderr_to_stdout": True,
+            "wckey": None,
+        }
+
+
+def load_slurm_settings(source: SlurmSource) -> SlurmSettings | None:
+    """None for False. True stands for slurm.toml in the working folder, or without one for the defaults."""
+    if source is False:
+        return None
+    if isinstance(source, bool):
+        source = DEFAULT_FILE if DEFAULT_FILE.exists() else {}
+    tables = source if isinstance(source, Mapping) else read_tables(source)
+    try:
+        return SlurmSettings.checked(tables)
+    except InputError as error:
+        raise InputError(f"{'Slurm settings' if tables is source else source}: {error}") from None
