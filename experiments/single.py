@@ -14,6 +14,7 @@ from experiments.results.lock import holding
 from experiments.results.result import Result, load_result
 from experiments.rigs import RIGS, rig_class
 from experiments.runner import run_jobs
+from experiments.view.graphics import leave_picture
 
 
 def run(
@@ -128,4 +129,5 @@ def finish_job(job: Job, engine: str, threads: int | None, progress: Progress) -
 def _drawn(result: Result, progress: Progress) -> Result:
     progress("plotting", 1.0)
     rig_class(result.kind).plot(result, result.folder)
+    leave_picture(result)
     return result

@@ -23,6 +23,8 @@ COMMANDS = [
     "resume",
     "sweep",
     "status",
+    "view",
+    "export",
 ]
 
 app = typer.Typer(

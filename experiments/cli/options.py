@@ -18,11 +18,14 @@ Settings = Annotated[
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Where to write; by default a new folder in runs/.")
 ]
+RunFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A run's folder, finished or not.")]
+Chamber = Annotated[int | None, typer.Option(metavar="N", help="Only this chamber or pour, from 1.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what is already in --out.")]
 Engine = Annotated[str, typer.Option(metavar="NAME", help="auto, numba, or Taichi's cpu, cuda or vulkan.")]
 Threads = Annotated[
     int | None, typer.Option(metavar="N", help="CPU threads; by default all that are granted.")
 ]
+Jobs = Annotated[int | None, typer.Option(metavar="N", help="Runs at a time; by default one for each CPU.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 

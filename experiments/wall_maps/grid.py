@@ -20,7 +20,7 @@ SMOOTHING = 0.6
 
 @dataclass(frozen=True, eq=False)
 class WallMap:
-    """A quantity per area on cells of (angle, across). Across is z on the inner wall and the radius on a side."""
+    """A quantity on cells of (angle, across). Across is z on the inner wall and the radius on a side."""
 
     wall: str
     level: float  # m: the inner wall's radius, or a side's z
@@ -48,9 +48,9 @@ class WallMap:
         """The integral over the wall."""
         return float(self.profile @ self.band_areas)
 
-    def corners(self) -> Floats:
-        """The cells' corners as (angle edges, edges, 3), in m."""
-        angle, across = np.meshgrid(self.angle_edges, self.edges, indexing="ij")
+    def corners(self, angles: Floats) -> Floats:
+        """The points of the wall at `angles` and at `edges`, as (angles, edges, 3), in m."""
+        angle, across = np.meshgrid(angles, self.edges, indexing="ij")
         level = np.full_like(angle, self.level)
         radius, z = (level, across) if self.wall == "inner" else (across, level)
         return np.stack([radius * np.cos(angle), radius * np.sin(angle), z], axis=-1)
@@ -96,7 +96,7 @@ def cell_sums(grid: WallMap, recording: Recording, snapshot: Snapshot, amounts: 
 
 
 def per_area(grid: WallMap, recording: Recording, sums: Floats, smoothing: float) -> WallMap:
-    """The cells' sums over their areas, after a Gaussian blur of `smoothing` diameters that keeps the total."""
+    """Each cell's sum over its area, after a Gaussian blur of `smoothing` diameters that keeps the total."""
     if not (math.isfinite(smoothing) and smoothing >= 0):
         raise InputError(f"smoothing = {smoothing} must be 0 or more ball diameters")
     if sigma := smoothing * recording.result.case.balls.mean_diameter:
@@ -108,6 +108,12 @@ def per_area(grid: WallMap, recording: Recording, sums: Floats, smoothing: float
         spectrum = np.fft.rfft(sums, axis=0) * np.fft.rfft(around / around.sum(axis=0), axis=0)
         sums = np.maximum(np.fft.irfft(spectrum, len(angles), axis=0), 0.0)
     return replace(grid, values=sums * len(sums) / grid.band_areas)
+
+
+def quads(rows: int, columns: int) -> np.ndarray:
+    """The cells of a grid of points that is numbered row by row."""
+    first = np.arange(rows * columns).reshape(rows, columns)[:-1, :-1].ravel()
+    return first[:, None] + [0, columns, columns + 1, 1]
 
 
 def _bell(distance: Floats, sigma: float) -> Floats:

@@ -15,11 +15,6 @@ from dem.system import Floats
 from experiments.results.recording import Recording
 from experiments.wall_maps.grid import SMOOTHING, WallMap, blank_map, cell_sums, per_area
 
-WEAR_COEFFICIENT = 1e-5
-"""Archard's K: assumed, for lightly oiled steel. Real pairs differ from it by orders of magnitude."""
-HARDNESS = 2e9
-"""Of the drum in Pa: assumed, for unhardened steel of about 200 HV."""
-
 
 @dataclass(frozen=True, eq=False)
 class Wear:
@@ -35,8 +30,9 @@ class Wear:
 
 
 class WearHistory:
-    """The wear of one wall through a run. Both constants are assumptions, and wear is proportional to K/H.
+    """The wear of one wall through a run. It is proportional to K/H, and both are assumptions.
 
+    `wear_coefficient` is K and `hardness` is H in Pa; by default they are those of the case's [wear].
     Each contact is spread over `smoothing` ball diameters; near 0, the tracks of the rows of balls appear.
     """
 
@@ -45,11 +41,11 @@ class WearHistory:
         recording: Recording,
         wall: str,
         *,
-        wear_coefficient: float = WEAR_COEFFICIENT,
-        hardness: float = HARDNESS,
+        wear_coefficient: float | None = None,
+        hardness: float | None = None,
         smoothing: float = SMOOTHING,
     ) -> None:
-        check_wear_constants(wear_coefficient, hardness)
+        wear_coefficient, hardness = wear_constants(recording, wear_coefficient, hardness)
         result = recording.result
         friction = result.system.wall_law.friction
         if not friction:
@@ -95,8 +91,15 @@ class WearHistory:
         return self._grid.band_areas[None] / self._grid.band_areas.sum()
 
 
-def check_wear_constants(wear_coefficient: float, hardness: float) -> None:
-    if not 0 < wear_coefficient <= 1:
-        raise InputError(f"the wear coefficient is {wear_coefficient:g}: give a number above 0 and up to 1")
-    if not 1e6 <= hardness <= 2e11:
-        raise InputError(f"the hardness is {hardness / 1e9:g} GPa: give from 0.001 to 200 GPa")
+def wear_constants(
+    recording: Recording, coefficient: float | None, hardness: float | None
+) -> tuple[float, float]:
+    """Archard's K and the hardness in Pa, checked; those of the run's case stand in for None."""
+    given = {
+        "wear.coefficient": coefficient,
+        "wear.hardness_gpa": None if hardness is None else hardness / 1e9,
+    }
+    wear = recording.result.case.changed(
+        {key: value for key, value in given.items() if value is not None}
+    ).wear
+    return wear.coefficient, wear.hardness_gpa * 1e9

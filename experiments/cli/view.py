@@ -1,0 +1,104 @@
+"""`clutch-dem view`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from dem.errors import InputError
+from experiments.cli import options
+from experiments.view.options import CHOICES, SIZE
+
+
+def _choice(name: str, meaning: str, *flags: str) -> Any:
+    return typer.Option(*flags, metavar="NAME", help=f"{meaning}: {', '.join(CHOICES[name])}.")
+
+
+def _file(meaning: str) -> Any:
+    return typer.Option(metavar="FILE", help=meaning)
+
+
+def command(
+    folder: options.RunFolder,
+    png: Annotated[Path | None, _file("Write a picture.")] = None,
+    movie: Annotated[Path | None, _file("Write every frame as an .mp4 or a .gif.")] = None,
+    html: Annotated[Path | None, _file("Write one page that turns and plays, offline.")] = None,
+    serve: Annotated[bool, typer.Option("--serve", help="Serve the view on 127.0.0.1.")] = False,
+    port: Annotated[int, typer.Option(metavar="N", help="For --serve; 0 takes a free one.")] = 8080,
+    frame: Annotated[int, typer.Option(metavar="N", help="From 0; -1 is the last.")] = -1,
+    chamber: options.Chamber = None,
+    colour: Annotated[str, _choice("colour", "Of the balls", "--colour", "--color")] = "force",
+    limits: Annotated[
+        tuple[float, float] | None,
+        typer.Option(metavar="LOW HIGH", help="Of the first colour bar, in its unit."),
+    ] = None,
+    axes: Annotated[str, _choice("axes", "Frame of reference")] = "rotor",
+    balls: Annotated[str, _choice("balls", "Their size")] = "auto",
+    chains: Annotated[bool, typer.Option("--chains", help="Draw the force chains.")] = False,
+    walls: Annotated[str, _choice("walls", "Map on the drum")] = "none",
+    drum: Annotated[str, _choice("drum", "How it is drawn")] = "cut",
+    rotor: Annotated[bool, typer.Option(help="Draw the rotor, or a ring's core.")] = True,
+    clip: Annotated[
+        str | None, typer.Option(metavar="AXIS=MM", help="Cut away all beyond a plane, such as z=0.")
+    ] = None,
+    camera: Annotated[str, _choice("camera", "Where it starts")] = "oblique",
+    legend: Annotated[bool, typer.Option(help="Draw the trace and the colour bars.")] = True,
+    wear_coefficient: Annotated[
+        float | None, typer.Option(metavar="K", help="Archard's; by default the case's.")
+    ] = None,
+    hardness_gpa: Annotated[
+        float | None, typer.Option(metavar="H", help="The drum's; by default the case's.")
+    ] = None,
+    size: Annotated[tuple[int, int], typer.Option(metavar="WIDTH HEIGHT", help="In pixels.")] = SIZE,
+    fps: Annotated[float, typer.Option(metavar="N", help="Frames a second of a movie.")] = 10.0,
+    as_json: options.Json = False,
+) -> None:
+    """See the balls, force chains and wall loads of a run.
+
+    Opens a window, unless --png, --movie, --html or --serve is given.
+    """
+    if as_json and (serve or not (png or movie or html)):
+        raise InputError(
+            "--json lists the files written: use it with --png, --movie or --html, and no --serve"
+        )
+    from experiments.progress import shown_progress
+    from experiments.view.viewer import View, check_target
+
+    targets = {
+        kind: check_target(file, kind)
+        for kind, file in (("png", png), ("movie", movie), ("html", html))
+        if file
+    }
+    view = View(
+        folder,
+        frame=frame,
+        chamber=chamber,
+        colour=colour,
+        limits=limits,
+        axes=axes,
+        balls=balls,
+        chains=chains,
+        walls=walls,
+        drum=drum,
+        rotor=rotor,
+        clip=clip,
+        camera=camera,
+        legend=legend,
+        wear_coefficient=wear_coefficient,
+        hardness_gpa=hardness_gpa,
+    )
+    if movie:
+        with shown_progress() as progress:
+            view.movie(movie, size, fps=fps, progress=progress)
+    if png:
+        view.png(png, size)
+    if html:
+        view.html(html)
+    if as_json:
+        options.print_json({kind: str(path) for kind, path in targets.items()})
+    elif targets:
+        print("\n".join(f"Saved {path}" for path in targets.values()))
+    if serve:
+        view.serve(port)
+    elif not targets:
+        view.show(size)

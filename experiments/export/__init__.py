@@ -1,0 +1,3 @@
+"""A run in the file formats of other programs. `exporting.export_run` writes them."""
+
+FORMATS = ("vtkhdf", "dump", "data", "csv")

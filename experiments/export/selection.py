@@ -1,0 +1,26 @@
+"""The part of a run that is exported."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dem.system import Indices
+from experiments.results.frames import Snapshot
+from experiments.results.recording import Recording
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    recording: Recording
+    frames: Sequence[int]
+    axes: str
+
+    def snapshots(self) -> Iterator[Snapshot]:
+        """One at a time, in the chosen axes."""
+        return (self.recording[frame].seen_from(self.axes) for frame in self.frames)
+
+    @property
+    def ids(self) -> Indices:
+        """Each ball's number in the whole run, from 1."""
+        return np.arange(self.recording.balls.start, self.recording.balls.stop, dtype=np.int32) + 1

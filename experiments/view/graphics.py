@@ -1,0 +1,68 @@
+"""Where OpenGL is missing VTK ends the process, so it is first tried in another one."""
+
+import os
+import subprocess
+import sys
+from functools import cache
+
+from dem.errors import InputError, SimulationError
+from experiments.results.result import Result
+
+PICTURE = "bed.png"
+LONGEST_WAIT_S = 600
+NO_OPENGL = (
+    "no OpenGL was found to draw with. On Debian or Ubuntu install libegl1, libgl1 and libgl1-mesa-dri; "
+    "on Red Hat mesa-libEGL and mesa-dri-drivers; on a cluster load a Mesa module. "
+    "`clutch-dem view DIR --html FILE` needs none"
+)
+_PROBE = """
+import vtkmodules.vtkRenderingOpenGL2
+from vtkmodules.vtkRenderingCore import vtkRenderWindow
+window = vtkRenderWindow()
+window.SetOffScreenRendering(True)
+window.Render()
+if window.SupportsOpenGL():
+    print(window.GetClassName())
+"""
+_DRAW = "import sys; from experiments.view.viewer import View; View(sys.argv[1]).png(sys.argv[2])"
+
+
+def require_opengl() -> None:
+    if not _window_kind():
+        raise SimulationError(NO_OPENGL)
+
+
+def require_display() -> None:
+    unset = sys.platform == "linux" and not os.environ.get("DISPLAY")
+    if unset or _window_kind() in ("vtkEGLRenderWindow", "vtkOSOpenGLRenderWindow"):
+        raise InputError("there is no display for a window: use --png, --movie, --html or --serve")
+    require_opengl()
+
+
+def leave_picture(result: Result) -> None:
+    """Draw a finished run into its folder, if it records frames. A failure costs only a note."""
+    picture = result.folder / PICTURE
+    picture.unlink(missing_ok=True)
+    if not result.case.output.frames_per_revolution:
+        return
+    drawn = _python(_DRAW, str(result.folder), str(picture))
+    if not picture.exists():
+        cause = (drawn.stderr.strip().splitlines() or ["the renderer stopped"])[-1].split("Error: ", 1)[-1]
+        print(f"note: the result is saved, but not {PICTURE}: {cause}", file=sys.stderr)
+
+
+@cache
+def _window_kind() -> str:
+    """VTK's name for the kind of window that works here; empty if none does."""
+    return _python(_PROBE).stdout.strip()
+
+
+def _python(code: str, *arguments: str) -> subprocess.CompletedProcess[str]:
+    # -P: a folder named experiments in the working directory must not stand in for ours.
+    command = [sys.executable, "-P", "-c", code, *arguments]
+    try:
+        return subprocess.run(
+            command, capture_output=True, text=True, errors="replace", timeout=LONGEST_WAIT_S
+        )
+    except subprocess.TimeoutExpired:
+        return subprocess.CompletedProcess(command, 1, "", f"drawing took over {LONGEST_WAIT_S} s")

@@ -1,0 +1,70 @@
+"""Pictures and movies, drawn off screen."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PIL import Image
+
+from experiments.results.storage import replacing
+from experiments.view.graphics import require_opengl
+from experiments.view.scene.legend import legend_height
+from experiments.view.scene.shapes import Colours
+from experiments.view.stage import Stage
+
+if TYPE_CHECKING:
+    from experiments.view.viewer import View
+
+SUPERSAMPLING = 2
+WIDEST_BUFFER = 4096
+SHADE_REACH = 0.09
+"""In drum radii."""
+# A palette for each GIF frame lets ffmpeg write as it goes.
+_GIF_FILTER = "split[a][b];[a]palettegen=stats_mode=single[p];[b][p]paletteuse=new=1:dither=none"
+MOVIE_FORMATS = {
+    ".mp4": {"codec": "libx264", "output_params": ["-crf", "18", "-movflags", "+faststart", "-f", "mp4"]},
+    ".gif": {"codec": "gif", "pix_fmt_out": "pal8", "output_params": ["-vf", _GIF_FILTER, "-f", "gif"]},
+}
+
+
+def draw(view: "View", frames: Sequence[int], size: tuple[int, int]) -> Iterator[Colours]:
+    """One image of `size` pixels for each frame, all on the same colour scales."""
+    require_opengl()
+    width, strip = size[0], legend_height(*size) if view.options.legend else 0
+    height = size[1] - strip
+    factor = SUPERSAMPLING if SUPERSAMPLING * max(size) <= WIDEST_BUFFER else 1
+    scales = view.composer.shared_scales(frames, view.options) if len(frames) > 1 else None
+    stage = Stage((factor * width, factor * height), off_screen=True)
+    try:
+        stage.shade_crevices(SHADE_REACH * view.composer.apparatus.radius)
+        stage.aim(view.framing(width / height, frames[-1]))
+        for frame in frames:
+            scene = view.composer.scene(frame, view.options, scales)
+            stage.put(scene)
+            image = np.asarray(Image.fromarray(stage.image()).reduce(factor))
+            yield np.vstack([image, view.legend.image(scene, width, strip)]) if strip else image
+    finally:
+        stage.close()
+
+
+def write_movie(images: Iterable[Colours], path: Path, size: tuple[int, int], fps: float) -> None:
+    import imageio_ffmpeg
+
+    with replacing(path) as temporary:
+        settings = MOVIE_FORMATS[path.suffix.lower()]
+        writer = imageio_ffmpeg.write_frames(
+            str(temporary.absolute()),
+            size,
+            fps=fps,
+            quality=None,
+            macro_block_size=1,
+            ffmpeg_log_level="error",
+            **settings,
+        )
+        writer.send(None)
+        try:
+            for image in images:
+                writer.send(np.ascontiguousarray(image))
+        finally:
+            writer.close()

@@ -1,0 +1,64 @@
+"""Colour scales. Every continuous one is perceptually uniform."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import Colormap, ListedColormap, Normalize
+
+from dem.system import Floats
+from experiments.view.scene.shapes import Colours
+from validation.figures import COLOURS
+
+TOP_PERCENTILE = 98
+ROUND_NUMBERS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Something to colour by."""
+
+    label: str  # with the unit
+    palette: str  # a Matplotlib colour map, or "distinct"
+    per_si: float = 1.0
+    is_count: bool = False
+
+
+@dataclass(frozen=True)
+class Scale:
+    """A quantity between two limits, in the unit of its label."""
+
+    quantity: Quantity
+    low: float
+    high: float
+
+    @property
+    def colour_map(self) -> Colormap:
+        name, count = self.quantity.palette, round(self.high - self.low) + 1
+        if name == "distinct":
+            return ListedColormap([COLOURS[1:][index % len(COLOURS[1:])] for index in range(count)])
+        # Shading hides the shape of anything nearly black, so the darkest end is left out.
+        steps = np.linspace(0.12, 1.0, min(count, 256) if self.quantity.is_count else 256)
+        return ListedColormap(colormaps[name](steps))
+
+    @property
+    def norm(self) -> Normalize:
+        margin = 0.5 * self.quantity.is_count
+        return Normalize(self.low - margin, self.high + margin)
+
+    def colours(self, si_values: Floats) -> Colours:
+        shares = np.asarray(self.norm(si_values * self.quantity.per_si))
+        return np.ascontiguousarray(self.colour_map(shares, bytes=True)[..., :3])
+
+
+def fitted_scale(quantity: Quantity, si_values: Floats) -> Scale:
+    """From zero to a round number above all but the largest few values; a count gets its whole range."""
+    values = si_values[si_values > 0] * quantity.per_si
+    if quantity.is_count:
+        return Scale(quantity, 1, float(values.max(initial=1)))
+    if not len(values):
+        return Scale(quantity, 0.0, 1.0)
+    top = float(np.percentile(values, TOP_PERCENTILE))
+    decade = 10.0 ** math.floor(math.log10(top))
+    return Scale(quantity, 0.0, decade * next(n for n in ROUND_NUMBERS if n * decade >= top * (1 - 1e-9)))

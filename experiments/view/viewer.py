@@ -1,0 +1,147 @@
+"""`View`: one run and a choice of what to show, with every way of showing it."""
+
+import html
+from collections.abc import Iterator
+from dataclasses import fields, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from PIL import Image
+
+from dem.errors import InputError
+from experiments.progress import Progress, silent
+from experiments.results.recording import Recording, RunSource
+from experiments.results.storage import replacing
+from experiments.view import graphics, page, pictures
+from experiments.view.options import SIZE, ViewOptions
+from experiments.view.scene.camera import Camera, framing
+from experiments.view.scene.composer import Composer
+from experiments.view.scene.legend import Legend
+from experiments.view.scene.shapes import Colours
+
+SMALLEST_SIDE, LARGEST_SIDE = 200, 8192
+NOTEBOOK_FRAMES = 6
+SUFFIXES = {"png": (".png",), "movie": tuple(pictures.MOVIE_FORMATS), "html": (".html", ".htm")}
+
+
+class View:
+    """A run's folder or Result, ready to look at, as `clutch-dem view` does.
+
+    `frame` counts from 0, or from the end if negative. `chamber` shows one chamber, or one pour of a ring,
+    counted from 1. `options` are those of `ViewOptions`. As the value of a notebook cell it shows itself.
+
+    >>> View("runs/run-001", chains=True, clip="z=0").png("chains.png")  # doctest: +SKIP
+    """
+
+    def __init__(
+        self, run: RunSource, *, frame: int = -1, chamber: int | None = None, **options: Any
+    ) -> None:
+        known = [field.name for field in fields(ViewOptions)]
+        if unknown := sorted(set(options) - set(known)):
+            raise InputError(f"a view has no option {unknown[0]!r}: choose from {', '.join(known)}")
+        chosen = ViewOptions(**options)
+        self.recording = Recording(run, chamber)
+        self.frame = self.recording.checked(frame)
+        self.composer = Composer(self.recording)
+        self.options = self.composer.checked(chosen)
+        self.name = self.recording.result.folder.resolve().name
+
+    def image(self, size: tuple[int, int] = SIZE) -> Colours:
+        """The picture as RGB bytes of shape (height, width, 3); `size` is (width, height)."""
+        (image,) = pictures.draw(self, [self.frame], _checked_size(size))
+        return image
+
+    def png(self, file: str | Path, size: tuple[int, int] = SIZE) -> Path:
+        path = check_target(file, "png")
+        save_png(self.image(size), path)
+        return path
+
+    def movie(
+        self,
+        file: str | Path,
+        size: tuple[int, int] = SIZE,
+        *,
+        fps: float = 10.0,
+        progress: Progress = silent,
+    ) -> Path:
+        """Every frame, as an .mp4 or a .gif. Odd sizes are rounded up, as MP4 needs."""
+        path, (width, height) = check_target(file, "movie"), _checked_size(size)
+        size, frames = (width + width % 2, height + height % 2), range(len(self.recording))
+        if not 0.1 <= fps <= 100:
+            raise InputError(f"fps is {fps:g}: give from 0.1 to 100")
+        if len(frames) < 2:
+            raise InputError("a movie needs frames: run again with output.frames_per_revolution above 0")
+        graphics.require_opengl()
+
+        def images() -> Iterator[Colours]:
+            for frame, image in enumerate(pictures.draw(self, frames, size)):
+                progress("drawing", (frame + 1) / len(frames))
+                yield image
+
+        pictures.write_movie(images(), path, size, fps)
+        return path
+
+    def html(self, file: str | Path) -> Path:
+        """One file that any browser can turn and play, offline. Making it needs no OpenGL."""
+        path = check_target(file, "html")
+        with replacing(path) as temporary:
+            temporary.write_text(page.make_page(self), encoding="utf-8")
+        return path
+
+    def show(self, size: tuple[int, int] = SIZE) -> None:
+        """Open a window, and return when it is closed."""
+        from experiments.view.window import Window
+
+        size = _checked_size(size)
+        graphics.require_display()
+        Window(self, size).run()
+
+    def serve(self, port: int = 8080) -> None:
+        """Serve the view on 127.0.0.1 until interrupted; port 0 takes a free one."""
+        from experiments.view.server import serve
+
+        serve(self, port)
+
+    def change(self, **options: Any) -> None:
+        """Choose other options. Limits belong to the quantity that they were given for, and go with it."""
+        recoloured = {"colour", "axes", "balls", "chains", "walls"} & set(options)
+        changes = ({"limits": None} if recoloured else {}) | options
+        self.options = self.composer.checked(replace(self.options, **changes))
+
+    def framing(self, aspect: float, frame: int) -> Camera:
+        top = float((self.recording[frame].position[:, 2] + self.recording.radius).max())
+        return framing(self.composer.apparatus, self.options.camera, aspect, top)
+
+    @cached_property
+    def legend(self) -> Legend:
+        return Legend(self.recording)
+
+    def _repr_html_(self) -> str:
+        source = html.escape(page.make_page(self, NOTEBOOK_FRAMES))
+        return f'<iframe srcdoc="{source}" style="width:100%;height:720px;border:0"></iframe>'
+
+
+def check_target(file: str | Path, kind: str) -> Path:
+    """Refuse, before any drawing, a file that cannot be written."""
+    path, suffixes = Path(file), SUFFIXES[kind]
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path} must end in {' or '.join(suffixes)}")
+    if path.is_dir():
+        raise InputError(f"{path} is a folder: name a file")
+    if not path.parent.is_dir():
+        raise InputError(f"cannot write {path}: the folder {path.parent} does not exist")
+    return path
+
+
+def save_png(image: Colours, path: Path) -> None:
+    with replacing(path) as temporary:
+        Image.fromarray(image).save(temporary, "PNG")
+
+
+def _checked_size(size: tuple[int, int]) -> tuple[int, int]:
+    if not all(SMALLEST_SIDE <= side <= LARGEST_SIDE for side in size):
+        raise InputError(
+            f"the size is {size[0]} x {size[1]}: give from {SMALLEST_SIDE} to {LARGEST_SIDE} pixels a side"
+        )
+    return size
