@@ -6,12 +6,17 @@ import numpy as np
 
 from dem.system import Floats
 from experiments.case import Case
-from experiments.case.schema import MM
-from experiments.design.parts.heat import BODIES, Network, by_body, heat_capacities, heat_taken
+from experiments.design.parts.heat import (
+    BODIES,
+    WALLS,
+    Network,
+    by_body,
+    heat_capacities,
+    heat_taken,
+    wear_per_joule,
+)
 from experiments.rigs.clutch import WALL_GROUPS
 from experiments.rigs.series import Series
-
-WALLS = ("inner", "sides", "vanes")
 
 
 def heat_made(series: Series) -> dict[str, Floats]:
@@ -29,7 +34,9 @@ def summarise_heat(case: Case, series: Series, window: int) -> dict[str, Any]:
     """Rates are means over the last `window` samples; `heating_k_per_s` is before any heat flows on."""
     duration = series.durations[-window:].sum()
     power = {place: float(heat[-window:].sum() / duration) for place, heat in heat_made(series).items()}
-    worn = {name: _wear_mm3(case, heat) for name, heat in _by_walls(series["wall_sliding_heat"]).items()}
+    worn = {
+        name: wear_per_joule(case) * heat for name, heat in _by_walls(series["wall_sliding_heat"]).items()
+    }
     return {
         "friction_power_w": {**power, "total": sum(power.values())},
         "heating_k_per_s": by_body(heat_taken(case, power) / heat_capacities(case)),
@@ -41,10 +48,3 @@ def summarise_heat(case: Case, series: Series, window: int) -> dict[str, Any]:
 
 def _by_walls(column: Floats) -> dict[str, Floats]:
     return {name: column[..., WALL_GROUPS[name]].sum(axis=(1, 2)) for name in WALLS}
-
-
-def _wear_mm3(case: Case, sliding_heat: Floats) -> Floats:
-    """Archard: volume = K/H x normal force x distance slid, and sliding heat is mu times that product."""
-    friction, wear = case.contact.friction_on_walls, case.wear
-    per_joule = wear.coefficient / (wear.hardness_gpa * 1e9 * friction) if friction else 0.0
-    return per_joule * sliding_heat / MM**3

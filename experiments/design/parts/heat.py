@@ -13,7 +13,8 @@ from experiments.case.schema import MM
 from experiments.design.parts.bodies import drum_body, drum_outer_area, gap_factor, rotor_body
 
 BODIES = ("fill", "drum", "rotor")
-PLACES = ("inner", "sides", "vanes", "balls")
+WALLS = ("inner", "sides", "vanes")
+PLACES = (*WALLS, "balls")
 """Where heat is made: on three groups of walls, and between balls."""
 LEAST_ROTOR_MASS = 0.01
 """Of the fill's, so that a rotor with no hub and vanes of no thickness still has a temperature."""
@@ -26,15 +27,21 @@ def heat_capacities(case: Case) -> Floats:
     return case.thermal.specific_heat_j_kg_k * np.array(masses)
 
 
-def heat_taken(case: Case, made: Mapping[str, float]) -> Floats:
+def heat_taken(case: Case, made: Mapping[str, float | Floats]) -> Floats:
     """What each of BODIES takes of the heat made at PLACES, in the same unit."""
     share, on_drum = case.thermal.ball_share, made["inner"] + made["sides"]
     to_fill = made["balls"] + share * (on_drum + made["vanes"])
     return np.array([to_fill, (1 - share) * on_drum, (1 - share) * made["vanes"]])
 
 
+def wear_per_joule(case: Case) -> float:
+    """In mm3 for each J of sliding heat, which is mu x force x distance: Archard's K/(H mu)."""
+    friction, wear = case.contact.friction_on_walls, case.wear
+    return wear.coefficient / (wear.hardness_gpa * 1e9 * friction * MM**3) if friction else 0.0
+
+
 def by_body(values: Floats) -> dict[str, float]:
-    return dict(zip(BODIES, values.tolist(), strict=False))
+    return dict(zip(BODIES, values.tolist(), strict=True))
 
 
 @dataclass(frozen=True)
@@ -71,7 +78,21 @@ class Network:
         """In K, if each body takes `power` W for ever."""
         return self.shapes @ (power @ self.shapes / self.rates)
 
-    def repeated_rises(self, single: Floats, period: float) -> Floats:
-        """The rises (..., bodies) that one start gives, once it has been repeated every `period` s."""
-        modes = (single * self.capacities) @ self.shapes
-        return (modes / -np.expm1(-self.rates * period)) @ self.shapes.T
+    def shortest_period(self, time: Floats, rises: Floats, room: Floats) -> float:
+        """How often, in s, a start with these `rises` from cold may recur and keep each body within `room` K.
+
+        In each mode, the earlier starts leave a geometric series on top of the present one.
+        """
+        left = (rises[-1] * self.capacities) @ self.shapes
+
+        def is_cool(period: float) -> bool:
+            decays = np.exp(-np.outer(time + period - time[-1], self.rates)) / -np.expm1(-self.rates * period)
+            return bool(np.all(rises + (left * decays) @ self.shapes.T <= room))
+
+        if np.any(rises >= room):
+            return math.inf
+        short, long = float(time[-1]), float(time[-1] + 40 / self.rates.min())
+        for _ in range(50):
+            middle = math.sqrt(short * long)
+            short, long = (short, middle) if is_cool(middle) else (middle, long)
+        return long

@@ -1,0 +1,58 @@
+"""The torque tests behind a design. They share one folder, so none is ever run twice."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from dem.errors import InputError
+from experiments.case import Case
+from experiments.case.drive_train import Housing, Thermal, Wear
+from experiments.progress import Progress, silent
+from experiments.results.folder import DEFAULT_PARENT
+
+if TYPE_CHECKING:
+    from experiments.batch.task import Outcome
+
+DEFAULT_RUNS = DEFAULT_PARENT / "design"
+
+
+def checked_model(name: str, choices: tuple[str, ...]) -> str:
+    """The choice that `name` spells, with a hyphen or an underscore."""
+    if (plain := name.strip().lower().replace("-", "_")) not in choices:
+        raise InputError(f"there is no model {name!r}: choose one of {', '.join(choices).replace('_', '-')}")
+    return plain
+
+
+@dataclass(frozen=True)
+class Simulations:
+    runs: str | Path | None = None
+    engine: str = "auto"
+    jobs: int | None = None
+    progress: Progress = silent
+
+    def torque_tests(self, cases: Iterable[Case]) -> list["Outcome"]:
+        """Raises SimulationError if any fails."""
+        from experiments.batch.cases import run_cases
+
+        # These sections change no ball's motion, and must not make a finished run look new.
+        plain = {"housing": Housing(), "thermal": Thermal(), "wear": Wear()}
+        tests = [
+            ("run", case.model_copy(update=plain).changed({"output.frames_per_revolution": 0}))
+            for case in cases
+        ]
+        outcomes = run_cases(
+            tests, self.runs or DEFAULT_RUNS, engine=self.engine, jobs=self.jobs, progress=self.progress
+        )
+        for outcome in outcomes:
+            outcome.checked()
+        return outcomes
+
+
+def unsteady_warnings(outcomes: Iterable["Outcome"]) -> tuple[str, ...]:
+    return tuple(
+        f"the DEM torque at {outcome.case.drive.speed_rpm:g} rpm and slip {outcome.case.drive.slip:g} was "
+        "not shown to be steady: raise solver.max_revolutions, or solver.revolutions if that is set"
+        for outcome in outcomes
+        if not outcome.summary["steady"]
+    )

@@ -1,0 +1,182 @@
+"""From a motor's nameplate and a duty to the balls in each chamber."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast
+
+from scipy.optimize import brentq
+
+from dem.errors import InputError
+from experiments.case import Case, CaseSource, load_case
+from experiments.case.fit import ball_counts, ball_mass, chamber_capacity, check_clutch
+from experiments.design.parts.motor import belt_ratio, rated_torque
+from experiments.design.run_up import RunUp
+from experiments.design.simulations import Simulations, checked_model
+from experiments.design.startup import ball_start, checked_train, start_warnings
+from experiments.design.torque_map import ClutchMap
+from experiments.estimate import Estimate
+from experiments.estimate import model as continuum
+from experiments.progress import Progress, silent
+from validation.continuum import MODELS, Model
+
+if TYPE_CHECKING:
+    from experiments.batch.task import Outcome
+
+MOST_TRIALS = 4
+CLOSE_ENOUGH = 0.02
+"""Of the wanted torque; a trial whose 95 % interval holds that torque is close enough too."""
+LARGEST_STEP = 1.5
+"""In mass, between trials: a thin bed's torque grows far faster than its mass."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sized:
+    case: Case  # with the fill that was found
+    model: str
+    torque_map: ClutchMap
+    start: RunUp
+    trials: tuple["Outcome", ...]  # of `verify`, in order
+    warnings: tuple[str, ...]
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """What `--json` prints. `balls_per_chamber` is a list for a mix of diameters."""
+        case, start = self.case, self.start.summary
+        counts = ball_counts(case, case.chamber_masses[0])
+        return {
+            "model": self.model,
+            "belt_ratio": belt_ratio(case),
+            "rated_torque_nm": rated_torque(case),
+            "required_torque_nm": required_torque(case),
+            "torque_nm": self.torque_map.torque(case.drive.speed, 0.0),
+            "mass_kg": case.balls.mass_kg,
+            "mass_per_chamber_kg": case.chamber_masses[0],
+            "balls": sum(counts) * case.rotor.vanes,
+            "balls_per_chamber": counts[0] if len(counts) == 1 else counts,
+            **{
+                key: start[key] for key in ("started", "slip_time_s", "temperature_rise_k", "starts_per_hour")
+            },
+            "verified": any(map(_is_close, self.trials)),
+            "trials": [
+                {
+                    "mass_kg": trial.case.balls.mass_kg,
+                    "torque_nm": _torque(trial),
+                    "torque_ci95_nm": trial.summary["torque_ci95_nm"]["total"],
+                    "folder": str(trial.folder),
+                }
+                for trial in self.trials
+            ],
+            "warnings": list(self.warnings),
+        }
+
+
+def size(
+    case: CaseSource = None,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    model: str = "free_surface",
+    verify: bool = False,
+    runs: str | Path | None = None,
+    engine: str = "auto",
+    progress: Progress = silent,
+) -> Sized:
+    """The fill that carries the service factor times the motor's torque, as `clutch-dem size` gives it.
+
+    The case's own ball mass is ignored. `verify` refines the mass with up to four torque tests at
+    `drive.slip`, which are kept in `runs` (by default runs/design).
+    """
+    case, name = load_case(case, settings), cast(Model, checked_model(model, MODELS))
+    checked_train(case)
+    check_clutch(_filled(case, 0.0))
+    case = _filled(case, _continuum_mass(case, name))
+    check_clutch(case)
+    trials, warnings = [], []
+    if verify:
+        trials = _refine(case, Simulations(runs, engine, progress=progress))
+        best = min(trials, key=lambda trial: (not _is_close(trial), _miss(trial)))
+        case, clutch = _filled(case, best.case.balls.mass_kg), ClutchMap.from_outcomes([best])
+        if not _is_close(best):
+            warnings.append(f"the nearest DEM trial misses the required torque by {_miss(best):.0%}")
+    else:
+        clutch = ClutchMap.from_continuum(case, name)
+        if name == "paper":
+            warnings.append("the paper's side-wall torque is too large, so this fill is too light")
+    start = ball_start(checked_train(case), clutch)
+    warnings = [*warnings, *clutch.warnings, *start_warnings(start, clutch)]
+    return Sized(case, "dem" if verify else name, clutch, start, tuple(trials), tuple(warnings))
+
+
+def required_torque(case: Case) -> float:
+    return case.sizing.service_factor * rated_torque(case)
+
+
+def _filled(case: Case, mass: float) -> Case:
+    """With `mass` kg rounded up to whole balls of each size, equal in every chamber."""
+    vanes, balls = case.rotor.vanes, [ball_mass(case, diameter) for diameter in case.balls.diameters]
+    mix = zip(case.balls.shares, balls, strict=True)
+    chamber = max(
+        sum(math.ceil(share * mass / vanes / ball - 1e-6) * ball for share, ball in mix),
+        max(ball / share for share, ball in zip(case.balls.shares, balls, strict=True)),
+    )
+    return case.changed({"balls.chamber_masses_kg": None, "balls.mass_kg": vanes * chamber})
+
+
+def _heaviest(case: Case) -> float:
+    """The most kg that fit, with room to round up."""
+    return case.rotor.vanes * chamber_capacity(case) - _filled(case, 0.0).balls.mass_kg
+
+
+def _estimate(case: Case, gap_factor: float) -> Estimate:
+    return continuum(case, {"packing.gap_factor": gap_factor}, fill_from="gap-factor")
+
+
+def _continuum_mass(case: Case, name: Model) -> float:
+    wanted, thinnest = required_torque(case), 1 - 1e-12
+    fullest = case.rotor.hub_radius_mm / case.drum.radius_mm
+    if _estimate(case, fullest).fill.mass > (heaviest := max(_heaviest(case), 1e-6)):
+        fullest = brentq(lambda gap: _estimate(case, gap).fill.mass - heaviest, fullest, thinnest)
+    if (most := _estimate(case, fullest).torque(name).total) < wanted:
+        raise InputError(
+            f"motor.power_kw = {case.motor.power_kw:g} at drive.speed_rpm = {case.drive.speed_rpm:g} needs "
+            f"{wanted:.4g} N m, but this drum carries {most:.4g} N m when full: raise drum.radius_mm to "
+            f"about {case.drum.radius_mm * (1.5 * wanted / most) ** 0.25:.0f}, or widen it"
+        )
+    gap_factor = brentq(lambda gap: _estimate(case, gap).torque(name).total - wanted, fullest, thinnest)
+    return _estimate(case, gap_factor).fill.mass
+
+
+def _refine(case: Case, simulations: Simulations) -> list["Outcome"]:
+    trials = simulations.torque_tests([case])
+    while not _is_close(trials[-1]) and len(trials) < MOST_TRIALS:
+        case = _filled(case, min(_next_mass(trials, required_torque(case)), _heaviest(case)))
+        if any(trial.case.balls.mass_kg == case.balls.mass_kg for trial in trials):
+            break
+        trials += simulations.torque_tests([case])
+    return trials
+
+
+def _next_mass(trials: list["Outcome"], wanted: float) -> float:
+    """Between the nearest trials on either side; until there are both, in proportion to the torque."""
+    points = [(_torque(trial), trial.case.balls.mass_kg) for trial in trials]
+    below, above = [p for p in points if p[0] < wanted], [p for p in points if p[0] >= wanted]
+    if below and above:
+        (low, light), (high, heavy) = max(below), min(above)
+        return light + (heavy - light) * (wanted - low) / (high - low)
+    torque, mass = points[-1]
+    return mass * max(wanted / max(torque, wanted / LARGEST_STEP), 1 / LARGEST_STEP)
+
+
+def _torque(trial: "Outcome") -> float:
+    return trial.summary["torque_nm"]["total"]
+
+
+def _miss(trial: "Outcome") -> float:
+    return abs(_torque(trial) / required_torque(trial.case) - 1)
+
+
+def _is_close(trial: "Outcome") -> bool:
+    interval = trial.summary["torque_ci95_nm"]["total"] / required_torque(trial.case)
+    return _miss(trial) <= max(CLOSE_ENOUGH, interval)
