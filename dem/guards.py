@@ -19,6 +19,8 @@ def check_start(system: System, state: State) -> None:
     for name, values in (("position", state.position), ("velocity", state.velocity), ("spin", state.spin)):
         if values.shape != (len(system.radius), 3) or not np.isfinite(values).all():
             raise InputError(f"{name} must be three finite numbers for each of {len(system.radius)} balls")
+    if not np.isfinite(state.frame).all():
+        raise InputError(f"the shafts' angles and speeds must be finite: {state.frame}")
     if (lost := _lost_ball(system, state)) is not None:
         raise InputError(lost)
 
@@ -45,7 +47,7 @@ def check_stretch(system: System, stretch: Stretch, tally: Tally) -> None:
     if overlap > OVERLAP_LIMIT:
         raise SimulationError(
             f"an overlap reached {overlap:.1%} of a diameter {when}, past the limit of {OVERLAP_LIMIT:.0%}: "
-            "use stiffer balls, or fewer if they jam"
+            "raise the stiffness scale, or use fewer balls if they jam"
         )
 
 

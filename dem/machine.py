@@ -7,12 +7,16 @@ from pathlib import Path
 import psutil
 
 _CGROUP_ROOT = Path("/sys/fs/cgroup")
+_OWN_CGROUPS = Path("/proc/self/cgroup")
 
 
 def usable_threads() -> int:
     """The fewest of: the affinity mask's CPUs, the cgroup's CPU quota, and Slurm's CPUs per task."""
     limits = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1]
-    for quota, period in _cgroup_values("cpu.max"):
+    quotas, periods = (_cgroup_values("cpu", f"cpu.cfs_{name}_us") for name in ("quota", "period"))
+    for quota, period in _cgroup_values("", "cpu.max") + [
+        q + p for q, p in zip(quotas, periods, strict=False)
+    ]:
         if quota.isdigit():
             limits.append(int(quota) // int(period))
     if (granted := os.environ.get("SLURM_CPUS_PER_TASK", "")).isdigit():
@@ -22,7 +26,8 @@ def usable_threads() -> int:
 
 def free_memory() -> int:
     """Bytes that can still be had."""
-    limits = [int(limit) for (limit,) in _cgroup_values("memory.max") if limit.isdigit()]
+    stated = _cgroup_values("", "memory.max") + _cgroup_values("memory", "memory.limit_in_bytes")
+    limits = [int(limit) for (limit,) in stated if limit.isdigit()]
     held = psutil.Process().memory_info().rss
     return int(min([psutil.virtual_memory().available, *(limit - held for limit in limits)]))
 
@@ -34,12 +39,13 @@ def has_gpu() -> bool:
     return any(any(Path("/dev").glob(pattern)) for pattern in ("nvidia[0-9]*", "dri/renderD*", "dxg"))
 
 
-def _cgroup_values(name: str) -> list[list[str]]:
-    """The words of a cgroup v2 file, from this process's group and each group above it."""
+def _cgroup_values(controller: str, name: str) -> list[list[str]]:
+    """The words of a file in this process's group and each group above it. Version 2's controller is ""."""
     try:
-        lines = Path("/proc/self/cgroup").read_text().splitlines()
-        groups = [Path(line[3:].lstrip("/")) for line in lines if line.startswith("0::")]
-        files = [_CGROUP_ROOT / level / name for group in groups for level in (group, *group.parents)]
+        entries = [line.split(":", 2) for line in _OWN_CGROUPS.read_text().splitlines()]
+        groups = [Path(path.lstrip("/")) for _, names, path in entries if controller in names.split(",")]
+        levels = [level for group in groups for level in (group, *group.parents)]
+        files = [_CGROUP_ROOT / controller / level / name for level in levels]
         return [file.read_text().split() for file in files if file.exists()]
     except OSError:
         return []

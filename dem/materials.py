@@ -40,6 +40,6 @@ def damping_ratio(restitution: float) -> float:
     for _ in range(60):
         ratio = (low + high) / 2
         angle = math.acos(ratio) if ratio < 1 else math.acosh(ratio)
-        rebound = math.exp(-2 * ratio * angle / math.sqrt(abs(1 - ratio**2)))
+        rebound = math.exp(-2 * ratio * angle / math.sqrt(abs(1 - ratio**2)) if ratio != 1 else -2)
         low, high = (ratio, high) if rebound > restitution else (low, ratio)
     return low

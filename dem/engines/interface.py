@@ -4,12 +4,14 @@ One step is: every contact's loads (`pair_contact`, `wall_contact`), then `turn_
 A ball's loads are summed in a fixed order, so neither the lists' age nor the thread count changes a bit.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+from dem.errors import InputError
 from dem.physics.contacts import WallLoad
-from dem.physics.records import from_rows
+from dem.physics.records import flatten, from_rows
 from dem.physics.shafts import Controls, Frame
 from dem.system import Floats, State
 
@@ -19,6 +21,18 @@ class Stretch(NamedTuple):
 
     steps: int
     controls: Controls
+
+    def check(self) -> None:
+        """Refuse controls that no engine can step."""
+        dt, _, rotor, drum = self.controls
+        if self.steps < 0 or not dt > 0:
+            raise InputError(
+                f"{self.steps} steps of {dt} s: the step must be positive, the count not negative"
+            )
+        if not all(map(math.isfinite, flatten(self.controls))):
+            raise InputError(f"every control must be finite: {self.controls}")
+        if min(rotor.inverse_inertia, drum.inverse_inertia, rotor.brake, drum.brake) < 0:
+            raise InputError(f"inertias and brakes cannot be negative: {rotor}, {drum}")
 
     @property
     def duration(self) -> float:
@@ -52,7 +66,7 @@ class Engine(Protocol):
     list_builds: int
 
     def advance(self, stretches: Sequence[Stretch]) -> list[Tally]:
-        """Take one stretch in each system."""
+        """Check each stretch, then take one in each system."""
 
     def state(self, index: int) -> State:
         """A copy of one system's state. Asking for it changes no result."""

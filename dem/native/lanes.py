@@ -146,8 +146,7 @@ class Lanes:
         self.builder.store(vector, address, align=8)
 
     def _vector(self, value: Any) -> ir.Value:
-        if isinstance(value, Traced):
-            return value.value
+        value = value.value if isinstance(value, Traced) else value
         return value if isinstance(value, ir.Value) else ir.Constant(self.type, [float(value)] * self.count)
 
     def _traced(self, value: ir.Value) -> Traced:

@@ -7,8 +7,8 @@ from experiments.case.schema import MM, Case
 
 MOST_BALLS = 5_000_000
 WIDEST_MIX = 5.0
-# The densest random fill that `packing.fill` reaches with certainty, less a share lost along the walls.
-DENSEST_FILL, WALL_LOSS = 0.62, 0.12
+# What `packing.fill` reaches (fitted), less a share lost along the walls. A gap under three balls may jam sooner.
+DENSEST_FILL, WALL_LOSS = 0.62, 0.17
 
 
 def ball_mass(case: Case, diameter: float) -> float:

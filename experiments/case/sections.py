@@ -74,11 +74,13 @@ def with_settings(tables: Mapping[str, Any], settings: Mapping[str, Any]) -> dic
 
 def unknown_key(key: str, known: list[str]) -> str:
     """The message for a misspelt key, with the nearest valid one."""
-    name = key.rpartition(".")[2]
+    section, _, name = key.rpartition(".")
 
     def likeness(other: str) -> float:
-        pairs = ((key, other), (name, other.rpartition(".")[2]))
-        return sum(difflib.SequenceMatcher(None, a, b).ratio() for a, b in pairs)
+        other_section, _, other_name = other.rpartition(".")
+        in_section = difflib.SequenceMatcher(None, section, other_section).ratio()
+        # Sections that only share a letter or two say nothing, and the first listed wins.
+        return difflib.SequenceMatcher(None, name, other_name).ratio() + 0.4 * in_section * (in_section > 0.6)
 
     return f"unknown key {key}: the nearest valid one is {max(known, key=likeness)}"
 

@@ -7,7 +7,7 @@ from dem.system import Floats
 DRIFT_LIMIT = 0.005
 """The most that a steady total may change between the halves of its window."""
 NOISY_DRIFT_LIMIT = 0.03
-"""The same, when the chambers do not agree that it changes at all."""
+"""The same, for a total whose own scatter from revolution to revolution would explain the change."""
 
 
 def ci95(samples: Floats) -> float:
@@ -18,12 +18,16 @@ def ci95(samples: Floats) -> float:
 
 
 def is_steady(torque: Floats, floor: float) -> bool:
-    """Whether a window of (samples, chambers) torques has stopped drifting.
+    """Whether a window of (revolutions, chambers) torques has stopped drifting.
 
     A total below `floor` N m is judged against the floor: a bearing-like bed has none to compare with.
     """
-    half = len(torque) // 2
-    drifts = torque[-half:].mean(axis=0) - torque[:half].mean(axis=0)
-    scale = max(abs(torque.mean(axis=0).sum()), floor)
-    drift, noise = abs(drifts.sum()), np.std(drifts, ddof=1) * np.sqrt(len(drifts))
-    return bool(drift <= DRIFT_LIMIT * scale or drift <= min(noise, NOISY_DRIFT_LIMIT * scale))
+    count, half = len(torque), len(torque) // 2
+    total = torque.sum(axis=1)
+    drift, scale = abs(total[-half:].mean() - total[:half].mean()), max(abs(total.mean()), floor)
+    if drift <= DRIFT_LIMIT * scale or count < 4:
+        return bool(drift <= DRIFT_LIMIT * scale)
+    # Scatter about each chamber's own smooth curve, so that a slow decay is not taken for noise.
+    _, squares, *_ = np.polyfit(np.arange(count), torque, 2, full=True)
+    noise = np.sqrt(squares.sum() / (count - 3) * 2 / half)
+    return bool(drift <= min(noise, NOISY_DRIFT_LIMIT * scale))

@@ -1,4 +1,4 @@
-"""The physics on one block of lanes: load the records, call it, store what it returns."""
+"""The physics on blocks of lanes: load the records, call it, store what it returns."""
 
 from typing import Any
 
@@ -14,7 +14,8 @@ from dem.engines.numba_engine.layout import (
     WALL_ROW,
 )
 from dem.native.lanes import Lanes, on_lanes
-from dem.physics.algebra import Real, Vec3, dot, maximum, where
+from dem.native.pipeline import Pipeline
+from dem.physics.algebra import Real, Traced, Vec3, dot, maximum, where
 from dem.physics.contact_law import ContactLaw, History, Reduced
 from dem.physics.contacts import (
     PairContact,
@@ -32,33 +33,61 @@ from dem.physics.walls import Wall
 SHAFT_TORQUES = width(Frame) + width(FrameStep)
 
 
-class ContactBlock:
-    """Block `number` of a contact list."""
+class ContactLoop:
+    """A pass over the blocks of a contact list, whose records are traced into a pipeline."""
 
-    def __init__(self, lanes: Lanes, links: Any, blocks: Any, number: Any) -> None:
-        self.lanes = lanes
-        self.links = lanes.at(links, number, LANES * LINK_ROW)
-        self.history = lanes.at(blocks, number, LANES * CONTACT_COLUMNS)
-        self.reduced = lanes.at(self.history, HISTORY, LANES)
-
-    def rows(self, table: Any, link: int, stride: int) -> list[Any]:
-        indices = (self.lanes.index(self.links, lane * LINK_ROW + link) for lane in range(LANES))
-        return [self.lanes.at(table, index, stride) for index in indices]
+    def __init__(self, lanes: Lanes, links: Any, blocks: Any, count: Any) -> None:
+        self.lanes, self.links, self.blocks, self.count = lanes, links, blocks, count
+        self.pipeline = Pipeline(lanes)
 
     def body(self, kind: type[Record], table: Any, link: int, stride: int) -> Record:
-        return unflatten(kind, self.lanes.gather(self.rows(table, link, stride), width(kind)))
+        def read(block: Any) -> list[Traced]:
+            return self.lanes.gather(self._rows(block, table, link, stride), width(kind))
+
+        return unflatten(kind, self.pipeline.source(read, width(kind)))
+
+    def balls(self, balls: Any, *links: int) -> list[Ball]:
+        return [self.body(Ball, balls, link, BALL_ROW) for link in links]
+
+    def uniform(self, kind: type[Record], row: Any) -> Record:
+        count = width(kind)
+        return unflatten(
+            kind, self.pipeline.source(lambda _: self.lanes.broadcast(row, count), count, cheap=True)
+        )
 
     def memory(self) -> tuple[Reduced, History]:
-        reduced = self.lanes.load_columns(self.reduced, width(Reduced))
-        return unflatten(Reduced, reduced), unflatten(History, self.lanes.load_columns(self.history, HISTORY))
+        def read(block: Any) -> list[Traced]:
+            return self.lanes.load_columns(self._columns(block, 0), CONTACT_COLUMNS)
+
+        values = self.pipeline.source(read, CONTACT_COLUMNS, cheap=True)
+        return unflatten(Reduced, values[HISTORY:]), unflatten(History, values)
+
+    def remember(self, reduced: Reduced) -> None:
+        def write(block: Any, values: list[Real]) -> None:
+            self.lanes.store_columns(self._columns(block, HISTORY), values)
+
+        self.pipeline.run(self.count, reduced, write)
 
     def apply(self, contact: PairContact | WallContact, loads: Any, peaks: Any) -> None:
+        def write(block: Any, values: list[Real]) -> None:
+            overlap, history, both = values[0], values[1 : 1 + HISTORY], values[1 + HISTORY :]
+            _raise_peak(self.lanes, peaks, 0, overlap)
+            self.lanes.store_columns(self._columns(block, 0), history)
+            self.lanes.scatter_add(
+                (self._rows(block, loads, 2, LOAD_ROW), both[: width(Load)]),
+                (self._rows(block, loads, 3, LOAD_ROW), both[width(Load) :]),
+            )
+
         first, second, motion, response = contact
-        _raise_peak(self.lanes, peaks, 0, motion.overlap)
-        self.lanes.store_columns(self.history, flatten(response.history))
-        self.lanes.scatter_add(
-            (self.rows(loads, 2, LOAD_ROW), flatten(first)), (self.rows(loads, 3, LOAD_ROW), flatten(second))
-        )
+        self.pipeline.run(self.count, flatten((motion.overlap, response.history, first, second)), write)
+
+    def _columns(self, block: Any, first: int) -> Any:
+        return self.lanes.at(self.lanes.at(self.blocks, block, LANES * CONTACT_COLUMNS), first, LANES)
+
+    def _rows(self, block: Any, table: Any, link: int, stride: int) -> list[Any]:
+        links = self.lanes.at(self.links, block, LANES * LINK_ROW)
+        indices = (self.lanes.index(links, lane * LINK_ROW + link) for lane in range(LANES))
+        return [self.lanes.at(table, index, stride) for index in indices]
 
 
 @on_lanes(LANES)
@@ -66,17 +95,17 @@ def touch_pairs(
     lanes: Lanes,
     links: Any,
     blocks: Any,
-    number: Any,
+    count: Any,
     balls: Any,
     law: Any,
     controls: Any,
     loads: Any,
     peaks: Any,
 ) -> None:
-    block = ContactBlock(lanes, links, blocks, number)
-    a, b = (block.body(Ball, balls, link, BALL_ROW) for link in (0, 1))
-    dt = _uniform(lanes, Controls, controls).dt
-    block.apply(pair_contact(a, b, _uniform(lanes, ContactLaw, law), *block.memory(), dt), loads, peaks)
+    loop = ContactLoop(lanes, links, blocks, count)
+    a, b = loop.balls(balls, 0, 1)
+    dt = loop.uniform(Controls, controls).dt
+    loop.apply(pair_contact(a, b, loop.uniform(ContactLaw, law), *loop.memory(), dt), loads, peaks)
 
 
 @on_lanes(LANES)
@@ -84,7 +113,7 @@ def touch_walls(
     lanes: Lanes,
     links: Any,
     blocks: Any,
-    number: Any,
+    count: Any,
     balls: Any,
     walls: Any,
     law: Any,
@@ -93,29 +122,28 @@ def touch_walls(
     loads: Any,
     peaks: Any,
 ) -> None:
-    block = ContactBlock(lanes, links, blocks, number)
+    loop = ContactLoop(lanes, links, blocks, count)
     contact = wall_contact(
-        block.body(Ball, balls, 0, BALL_ROW),
-        block.body(Wall, walls, 1, WALL_ROW),
-        _uniform(lanes, ContactLaw, law),
-        *block.memory(),
-        _uniform(lanes, Frame, frame),
-        _uniform(lanes, Controls, controls).dt,
+        loop.balls(balls, 0)[0],
+        loop.body(Wall, walls, 1, WALL_ROW),
+        loop.uniform(ContactLaw, law),
+        *loop.memory(),
+        loop.uniform(Frame, frame),
+        loop.uniform(Controls, controls).dt,
     )
-    block.apply(contact, loads, peaks)
+    loop.apply(contact, loads, peaks)
 
 
 @on_lanes(LANES)
-def prepare_pairs(lanes: Lanes, links: Any, blocks: Any, number: Any, balls: Any) -> None:
-    block = ContactBlock(lanes, links, blocks, number)
-    a, b = (block.body(Ball, balls, link, BALL_ROW) for link in (0, 1))
-    lanes.store_columns(block.reduced, reduce_pair(a, b))
+def prepare_pairs(lanes: Lanes, links: Any, blocks: Any, count: Any, balls: Any) -> None:
+    loop = ContactLoop(lanes, links, blocks, count)
+    loop.remember(reduce_pair(*loop.balls(balls, 0, 1)))
 
 
 @on_lanes(LANES)
-def prepare_walls(lanes: Lanes, links: Any, blocks: Any, number: Any, balls: Any) -> None:
-    block = ContactBlock(lanes, links, blocks, number)
-    lanes.store_columns(block.reduced, reduce_wall(block.body(Ball, balls, 0, BALL_ROW)))
+def prepare_walls(lanes: Lanes, links: Any, blocks: Any, count: Any, balls: Any) -> None:
+    loop = ContactLoop(lanes, links, blocks, count)
+    loop.remember(reduce_wall(*loop.balls(balls, 0)))
 
 
 @on_lanes(1)

@@ -36,6 +36,7 @@ class NumbaEngine:
 
     def advance(self, stretches: Sequence[Stretch]) -> list[Tally]:
         for index, stretch in enumerate(stretches):
+            stretch.check()
             if stretch.controls.has_free_shaft and len(self._groups[index]) > 1:
                 state = self.state(index)
                 self._groups[index] = self._grouped(self._systems[index], state, together=True)

@@ -1,6 +1,5 @@
 """A group: chambers that take each step together, on one thread or a team of them."""
 
-import os
 from concurrent.futures import Executor
 from itertools import pairwise
 
@@ -21,12 +20,10 @@ from dem.physics.shafts import Controls, Frame
 from dem.physics.walls import Wall, plane
 from dem.system import Indices, Springs, State, System, balls_of
 
-DEFAULT_SKIN = float(os.environ.get("SKIN", 0.02))
-PRUNING_HORIZON = float(
-    os.environ.get("HOR", 40)
-)  # steps for which a ball's allowance covers its present speed
-SEARCH_HORIZON = 200
-SEARCH_ALLOWANCE = (0.25, 0.6)  # least and most, in smallest radii
+DEFAULT_SKIN = 0.04
+# The steps for which a ball's allowance covers its present speed, in the thin list and in the wide one.
+PRUNING_HORIZON, SEARCH_HORIZON = 20, 200
+SEARCH_ALLOWANCE = (0.3, 0.6)  # least and most, in smallest radii
 
 
 class Group:
@@ -45,6 +42,8 @@ class Group:
         self.walls = [list_of(_share(walls, tile, pairs=False)) for tile in self.tiles]
         self.stale = True
         self.prunings = self.searches = 0
+        # No steps: this only compiles, so that the first stretch's time is all stepping.
+        step_tile(self.bed, self.tiles[0], self.pairs[0], self.walls[0], 0, True, False)
 
     def advance(self, stretch: Stretch, pool: Executor) -> Tally:
         """`pool` must have a free thread for each tile after the first."""

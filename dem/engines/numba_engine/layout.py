@@ -1,7 +1,6 @@
 """The arrays that the compiled loops work on."""
 
 import math
-import os
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +14,7 @@ from dem.physics.records import columns, width
 from dem.physics.walls import Wall
 from dem.system import Floats, Indices
 
-LANES = int(os.environ.get("LANES", 8))
+LANES = 4
 CACHE_LINE = 64
 
 BALL_ROW = padded(width(Ball) + 1)

@@ -67,11 +67,10 @@ def prune(bed: Bed, tile: Tile, contacts: ContactList, walls: bool) -> None:
         for link in range(2, LINK_ROW):
             links[idle, link] = spare
         _copy_history(blocks, idle, idle, 0.0)
-    for number in range(block_count):
-        if walls:
-            prepare_walls(links, blocks, number, bed.balls)
-        else:
-            prepare_pairs(links, blocks, number, bed.balls)
+    if walls:
+        prepare_walls(links, blocks, block_count, bed.balls)
+    else:
+        prepare_pairs(links, blocks, block_count, bed.balls)
     contacts.count[0] = count
 
 

@@ -36,13 +36,12 @@ def step_tile(
 @kernel
 def _touch(bed: Bed, tile: Tile, pairs: ContactList, walls: ContactList) -> None:
     balls, loads, controls, peaks = bed.balls, bed.loads, bed.controls, tile.peaks
-    ball_law, wall_law = bed.laws[0], bed.laws[1]
-    for block in range((pairs.count[0] + LANES - 1) // LANES):
-        touch_pairs(pairs.links, pairs.blocks, block, balls, ball_law, controls, loads, peaks)
-    for block in range((walls.count[0] + LANES - 1) // LANES):
-        touch_walls(
-            walls.links, walls.blocks, block, balls, bed.walls, wall_law, controls, tile.frame, loads, peaks
-        )
+    count = (pairs.count[0] + LANES - 1) // LANES
+    touch_pairs(pairs.links, pairs.blocks, count, balls, bed.laws[0], controls, loads, peaks)
+    count = (walls.count[0] + LANES - 1) // LANES
+    touch_walls(
+        walls.links, walls.blocks, count, balls, bed.walls, bed.laws[1], controls, tile.frame, loads, peaks
+    )
 
 
 @kernel

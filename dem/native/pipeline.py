@@ -1,0 +1,145 @@
+"""Runs traced physics over many blocks of lanes as a software pipeline.
+
+A contact is one long chain of roots and divisions, and a processor cannot look far enough ahead to overlap
+one block's chain with the next. So the trace is cut into stages at those slow operations, and each turn of
+the loop works on every stage, each for a different block. Values cross the cuts in a small ring buffer.
+The arithmetic is unchanged.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba.core import cgutils
+
+from dem.native.lanes import Lanes
+from dem.physics.algebra import Real, Traced
+
+Reader: TypeAlias = Callable[[ir.Value], Sequence[Traced]]
+"""Emits the loads of one block, given its number."""
+
+STAGE_AFTER = (0, 1, 1, 2, 3)
+"""The stage of an operation that follows this many slow ones in a row; found by timing the contact law."""
+LAST_STAGE = STAGE_AFTER[-1]
+_SLOW = ("sqrt", "div")
+_INT64 = ir.IntType(64)
+
+
+@dataclass(eq=False)
+class _Node:
+    operation: str  # an operation of `Traced`, "read", or "reread" for a load that is cheaper than a carry
+    operands: tuple[Any, ...]
+    wait: int = 0  # the slow operations before this one
+    stage: int = 0
+    users: list["_Node"] = field(default_factory=list)
+
+    @property
+    def inputs(self) -> list["_Node"]:
+        return [operand for operand in self.operands if isinstance(operand, _Node)]
+
+    @property
+    def carried(self) -> bool:
+        return self.operation != "reread" and any(user.stage > self.stage for user in self.users)
+
+
+class Pipeline:
+    """Records what is computed from its sources; `run` emits the loop."""
+
+    def __init__(self, lanes: Lanes) -> None:
+        self.lanes = lanes
+        self._nodes: list[_Node] = []
+
+    def source(self, read: Reader, count: int, *, cheap: bool = False) -> list[Traced]:
+        """The `count` values of `read`. Cheap ones are read again by each stage that needs them."""
+        nodes = [_Node("reread" if cheap else "read", (read, index)) for index in range(count)]
+        self._nodes += nodes
+        return [Traced(node, self._record) for node in nodes]
+
+    def run(
+        self, blocks: ir.Value, values: Sequence[Real], write: Callable[[ir.Value, list[Real]], None]
+    ) -> None:
+        """Compute `values` for each block in turn, and have `write(block, values)` emit their stores."""
+        outputs = tuple(value.value if isinstance(value, Traced) else value for value in values)
+        nodes = _scheduled(self._nodes, _Node("write", outputs, stage=LAST_STAGE))
+        slots = {node: slot for slot, node in enumerate(node for node in nodes if node.carried)}
+        lanes, builder, depth = self.lanes, self.lanes.builder, 1 << LAST_STAGE.bit_length()
+        ring = cgutils.alloca_once(builder, lanes.type, size=depth * len(slots))
+        with cgutils.for_range(builder, builder.add(blocks, _INT64(LAST_STAGE))) as loop:
+            for number in range(LAST_STAGE + 1):
+                block = builder.sub(loop.index, _INT64(number))
+                with builder.if_then(builder.icmp_unsigned("<", block, blocks), likely=True):
+                    row = lanes.at(ring, builder.and_(block, _INT64(depth - 1)), len(slots))
+                    stage = _Stage(lanes, number, block, row, slots)
+                    stage.compute(nodes)
+                    if number == LAST_STAGE:
+                        write(block, [Traced(stage.value(output), lanes.emit) for output in outputs])
+
+    def _record(self, operation: str, *operands: Any) -> _Node:
+        if operation == "where":
+            # Only doubles cross a cut, so a choice takes its comparison along.
+            operands = (*operands[0].operands, *operands[1:])
+        node = _Node(operation, operands)
+        node.wait = max(before.wait + (before.operation in _SLOW) for before in node.inputs)
+        node.stage = STAGE_AFTER[min(node.wait, len(STAGE_AFTER) - 1)]
+        self._nodes.append(node)
+        return node
+
+
+def _scheduled(recorded: list[_Node], write: _Node) -> list[_Node]:
+    """The nodes that `write` needs, in order. Each is put off for as long as that carries no more values."""
+    for node in reversed([*recorded, write]):
+        if node.users or node is write:
+            for before in node.inputs:
+                before.users.append(node)
+    nodes = [node for node in recorded if node.users]
+    for node in reversed(nodes):
+        if node.inputs and node.operation not in _SLOW:
+            traffic = {}
+            for stage in range(min(user.stage for user in node.users), node.stage - 1, -1):
+                node.stage = stage
+                traffic[stage] = sum(touched.carried for touched in {node, *node.inputs})
+            node.stage = min(traffic, key=traffic.__getitem__)
+    return nodes
+
+
+class _Stage:
+    """Emits one stage's instructions for one block."""
+
+    def __init__(
+        self, lanes: Lanes, number: int, block: ir.Value, row: ir.Value, slots: dict[_Node, int]
+    ) -> None:
+        self.lanes, self.number, self.block, self.row, self.slots = lanes, number, block, row, slots
+        self.made: dict[_Node, ir.Value] = {}
+        self.reads: dict[Reader, Sequence[Traced]] = {}
+
+    def compute(self, nodes: list[_Node]) -> None:
+        for node in nodes:
+            if node.stage == self.number and node.operation != "reread":
+                value = self.value(node)
+                if node in self.slots:
+                    self.lanes.builder.store(value, self.lanes.at(self.row, self.slots[node]))
+
+    def value(self, node: Any) -> Any:
+        if not isinstance(node, _Node):
+            return node
+        if node not in self.made:
+            self.made[node] = self._emit(node)
+        return self.made[node]
+
+    def _emit(self, node: _Node) -> ir.Value:
+        lanes = self.lanes
+        if node.operation == "reread":
+            read, index = node.operands
+            return read(self.block)[index].value
+        if node.stage < self.number:
+            return lanes.builder.load(lanes.at(self.row, self.slots[node]))
+        if node.operation == "read":
+            read, index = node.operands
+            if read not in self.reads:
+                self.reads[read] = read(self.block)
+            return self.reads[read][index].value
+        operands = [self.value(operand) for operand in node.operands]
+        if node.operation == "where":
+            operands[:2] = [lanes.emit("less", *operands[:2])]
+        return lanes.emit(node.operation, *operands)

@@ -1,0 +1,55 @@
+"""Time clutch-dem against LIGGGHTS and LAMMPS, and print the tables of docs/performance.md.
+
+Run it on an idle machine. It needs `liggghts` on the PATH, and includes LAMMPS if it finds `lmp`.
+"""
+
+import argparse
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks import beds, overheads, per_core, scaling, to_torque
+
+from dem.engines import GPU_ENGINES, resolve_engine
+from dem.errors import InputError
+
+PARTS = ("per-core", "to-torque", "threads", "sizes", "device", "commands")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; by default all")
+    parser.add_argument("--gpu", choices=GPU_ENGINES, help="also time this engine, and count its calls")
+    arguments = parser.parse_args()
+    parts = arguments.parts or PARTS
+    if unknown := set(parts) - set(PARTS):
+        parser.error(f"there is no part {unknown.pop()}")
+    if {"per-core", "to-torque"} & set(parts) and not shutil.which("liggghts"):
+        parser.error("liggghts is not on the PATH: install Debian's package of that name")
+    try:
+        device = resolve_engine(arguments.gpu or "vulkan") if arguments.gpu or "device" in parts else ""
+    except InputError as absent:
+        parser.error(str(absent))
+
+    agreed = True
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        if "per-core" in parts:
+            agreed &= per_core.measure(["numba", "cpu", *([device] if arguments.gpu else [])], folder)
+        if "to-torque" in parts:
+            agreed &= to_torque.measure(folder)
+        if "threads" in parts:
+            scaling.measure_threads(["numba", "cpu"], folder, scaling.poured(beds.pour(), 0.5))
+        if "sizes" in parts:
+            scaling.measure_sizes(folder)
+        if "device" in parts:
+            overheads.count_device_calls(device, folder)
+        if "commands" in parts:
+            overheads.measure_commands(folder)
+    if not agreed:
+        sys.exit("the solvers' torques disagree, so their speeds cannot be compared")
+
+
+if __name__ == "__main__":
+    main()

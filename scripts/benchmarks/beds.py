@@ -1,0 +1,75 @@
+"""The beds that every solver is given, and how this one is timed on them."""
+
+import time
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from dem.physics.shafts import Controls
+from dem.simulation import Simulation
+from dem.system import State, System
+from experiments.case import Case, load_case
+from experiments.job import fill_rig
+from experiments.rigs import clutch, ring
+from experiments.single import run
+
+REPEATS = 3
+WARM_UP_STEPS = 50
+
+
+@dataclass(frozen=True)
+class Bed:
+    """A state, with the law and the time step at which it goes on."""
+
+    case: Case
+    modulus: float  # Pa, as scaled
+    system: System
+    state: State
+    controls: Controls
+
+    @property
+    def balls(self) -> int:
+        return len(self.system.radius)
+
+
+@cache
+def settled_bed(diameter_mm: float, folder: Path) -> Bed:
+    """The default fill, settled at full slip. With the drum still, the peers can use their cheapest walls."""
+    case = load_case(
+        settings={"balls.diameter_mm": diameter_mm, "drive.slip": 1, "output.frames_per_revolution": 0}
+    )
+    result = run(case, out=folder, engine="numba", overwrite=True)
+    controls = Controls(result.summary["time_step_s"], clutch.gravity(case))
+    return Bed(case, scaled_modulus(case), result.system, result.state, controls)
+
+
+def pour() -> Bed:
+    """The default pour at its start: a loose cloud that falls into the ring."""
+    case = load_case(settings={"packing.pours": 1})
+    rig, state = fill_rig("pack", case)
+    stretch = rig.next_stretch()
+    assert stretch is not None
+    modulus = ring.stiffness_scale(case) * case.material.youngs_modulus_gpa * 1e9
+    return Bed(case, modulus, rig.system, state, stretch.controls)
+
+
+def scaled_modulus(case: Case) -> float:
+    return clutch.stiffness_scale(case) * case.material.youngs_modulus_gpa * 1e9
+
+
+def our_speed(bed: Bed, engine: str, threads: int, steps: int, repeats: int = REPEATS) -> float:
+    """Ball-steps per second of wall-clock time, lists and guards included; the best of `repeats`."""
+    best = 0.0
+    for _ in range(repeats):
+        simulation = Simulation(bed.system, bed.state, engine, threads)
+        simulation.advance(min(WARM_UP_STEPS, steps), bed.controls)
+        start = time.perf_counter()
+        simulation.advance(steps, bed.controls)
+        best = max(best, bed.balls * steps / (time.perf_counter() - start))
+    return best
+
+
+def our_torque(bed: Bed, engine: str, steps: int) -> float:
+    """The mean on the drum, in N m."""
+    tally = Simulation(bed.system, bed.state, engine).advance(steps, bed.controls)
+    return float(tally.walls.torque[:, clutch.WALL_GROUPS["total"]].sum() / steps)

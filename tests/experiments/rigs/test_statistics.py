@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+
+from experiments.rigs.statistics import ci95, is_steady
+
+
+def test_the_interval_covers_the_true_mean_19_times_in_20():
+    samples = np.random.default_rng(0).normal(size=(2000, 6))
+    assert np.mean([abs(row.mean()) < ci95(row) for row in samples]) == pytest.approx(0.95, abs=0.015)
+
+
+def test_chambers_that_differ_but_hold_still_are_steady():
+    assert is_steady(np.tile([3.0, 3.5, 2.8], (4, 1)), floor=0.1)
+
+
+def test_a_drift_of_one_percent_a_revolution_is_not_steady():
+    assert not is_steady(np.outer(0.99 ** np.arange(4), [3.0, 3.5, 2.8]), floor=0.1)
+
+
+def test_one_chamber_that_is_still_settling_is_not_noise():
+    torque = np.full((4, 6), 3.5)
+    torque[:, 0] = [3.5, 3.2, 3.0, 2.9]
+    assert not is_steady(torque, floor=0.1)
+
+
+def test_a_small_change_within_the_scatter_is_steady():
+    assert is_steady(np.outer([1.0, 0.9, 1.02, 0.9], [3.0, 3.5, 2.8]), floor=0.1)
+
+
+def test_a_bed_that_carries_nothing_is_judged_against_the_floor():
+    dying = np.outer([4, 3, 2, 1], [1e-4, 1e-4])
+    assert is_steady(dying, floor=0.5)
+    assert not is_steady(dying, floor=0.0)
