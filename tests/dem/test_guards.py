@@ -10,7 +10,7 @@ from dem.engines.interface import Stretch
 from dem.errors import InputError, SimulationError
 from dem.guards import check_stretch
 from dem.physics.algebra import Vec3
-from dem.physics.shafts import Controls
+from dem.physics.shafts import Controls, Frame, Shaft
 from dem.simulation import Simulation
 from tests.dem.beds import DRUM_RADIUS, assert_same_state, tumbling_bed
 from tests.dem.setups import DOWN, FLOOR, MASS, RADIUS, G, X, Z, hertz_overlap, one_chamber, run, turned
@@ -48,6 +48,8 @@ def test_a_ball_outside_its_chamber_is_refused(position, wall):
 def test_a_start_that_is_not_finite_is_refused():
     with pytest.raises(InputError, match="position must be three finite numbers"):
         simulate("numba", with_ball_at(3, np.nan), 1)
+    with pytest.raises(InputError, match="finite"):
+        Simulation(tumbling_bed().system, replace(tumbling_bed().state, frame=Frame(rotor_speed=np.nan)))
 
 
 @pytest.mark.parametrize(
@@ -72,6 +74,23 @@ def test_a_malformed_system_is_refused(change, cause):
 def test_a_bad_choice_of_engine_is_refused(options, cause):
     with pytest.raises(InputError, match=cause):
         Simulation(*tumbling_bed()[:2], **options)
+
+
+@pytest.mark.parametrize(
+    ("steps", "controls"),
+    [
+        (5, Controls(-1e-5)),
+        (5, Controls(0.0)),
+        (-5, Controls(1e-5)),
+        (5, Controls(1e-5, drum=Shaft(inverse_inertia=1.0, brake=-1.0))),
+        (5, Controls(1e-5, rotor=Shaft(inverse_inertia=-1.0))),
+        (5, Controls(1e-5, Vec3(0.0, np.inf, 0.0))),
+        (5, Controls(np.nan)),
+    ],
+)
+def test_impossible_controls_are_refused(engine, steps, controls):
+    with pytest.raises(InputError):
+        simulate(engine, tumbling_bed()._replace(controls=controls), steps)
 
 
 def test_a_time_step_past_the_limit_stops_the_run(engine):
