@@ -1,0 +1,1 @@
+"""Holding the solver against evidence: the validation study, and calibration to measured torques."""

@@ -1,0 +1,72 @@
+import json
+
+import numpy as np
+import pytest
+
+from dem.errors import InputError
+from experiments import run, validate
+from experiments.assessment.observations import side_pressure
+from experiments.assessment.plan import FULL, QUICK, Plan
+from experiments.assessment.study import load_evidence, run_study
+from experiments.progress import silent
+from experiments.rigs import rig_class
+from experiments.rigs.clutch import stiffness_scale
+from tests.experiments.assessment.tiny_study import TINY
+from validation.published import POURED_RINGS, SOLVER_TORQUES
+from validation.study import evidence as keys
+from validation.study.benchmarks import run_benchmarks
+
+
+@pytest.mark.parametrize("scope", [FULL, QUICK], ids=lambda scope: scope.name)
+def test_every_planned_case_can_be_run(scope):
+    for kind, case in Plan(scope).runs:
+        rig_class(kind).check(case)
+
+
+def test_the_full_study_covers_the_paper_and_every_row_of_the_other_solver():
+    plan = Plan(FULL)
+    assert (len(set(plan.matrix)), len(set(plan.pours))) == (18, 15)
+    assert (len(set(plan.peer_torques)), len(set(plan.peer_pours))) == (
+        len(SOLVER_TORQUES),
+        len(POURED_RINGS),
+    )
+
+
+@pytest.mark.parametrize("scope", [FULL, QUICK], ids=lambda scope: scope.name)
+def test_the_speed_law_is_tested_at_one_modulus(scope):
+    assert len({stiffness_scale(case) for case in Plan(scope).series[keys.SPEED]}) == 1
+
+
+def test_the_benchmarks_are_met():
+    assert [row.quantity for row in run_benchmarks("numba") if not row.agrees] == []
+
+
+def test_the_side_pressure_adds_up_to_the_load_on_the_side_walls(tmp_path):
+    result = run(
+        settings={**TINY.settings, keys.DIAMETER: 8, "output.frames_per_revolution": 0}, out=tmp_path
+    )
+    shells, (_, walls) = side_pressure(result), result.contacts()
+    load = sum(2e-6 * np.pi * (s.outer_mm**2 - s.inner_mm**2) * s.pressure.mean for s in shells)
+    assert load > 0
+    assert load == pytest.approx(np.abs(walls.normal[:, 2]) @ walls.normal_force)
+
+
+def test_a_bad_table_is_refused_before_any_run(tmp_path):
+    (tmp_path / "data.csv").write_text("diameter_mm,mass_kg,speed_rpm,torque_nm\n6,30,832,21\n")
+    with pytest.raises(InputError, match=r"line 2: .* overfills"):
+        validate(data=tmp_path / "data.csv", out=tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.slow
+def test_a_study_is_stored_whole_and_its_runs_are_reused(tmp_path):
+    first = run_study(TINY, [], tmp_path, "auto", 1, silent)
+    assert load_evidence(tmp_path) == first.evidence
+    assert json.loads((tmp_path / "validation.json").read_text())["trends"][0]["verdict"] == "holds"
+    written = {path: path.stat().st_mtime_ns for path in tmp_path.glob("cases/*/result.h5")}
+
+    (tmp_path / "rings.csv").write_text("diameter_mm;gap_factor;porosity\n8;0,87;0,52\n")
+    second = run_study(TINY, [tmp_path / "rings.csv"], tmp_path, "auto", 1, silent)
+    assert {path: path.stat().st_mtime_ns for path in tmp_path.glob("cases/*/result.h5")} == written
+    assert second.summary == first.summary
+    assert "Your data: rings.csv" in second.report.read_text(encoding="utf-8")

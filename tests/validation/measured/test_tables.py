@@ -1,0 +1,114 @@
+import pytest
+
+from dem.errors import InputError
+from validation.measured import tables
+from validation.measured.tables import read_measurements
+
+HEADER = "diameter_mm,mass_kg,speed_rpm,torque_nm"
+CLEAN = f"{HEADER}\n6,3.032,832,21.5\n4,1.137,1420,17.125\n"
+EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
+TURKISH = (
+    "Tablo 1: Deney sonuçları\n\nÇAP (mm);KÜTLE (kg);DEVİR (dev/dak);Moment (Nm)\n"
+    + EUROPEAN.partition("\n")[2]
+)
+ROWS = [
+    {"diameter_mm": 6, "mass_kg": 3.032, "speed_rpm": 832, "torque_nm": 21.5},
+    {"diameter_mm": 4, "mass_kg": 1.137, "speed_rpm": 1420, "torque_nm": 17.125},
+]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, encoding="utf-8"):
+        (tmp_path / "data.csv").write_bytes(text.encode(encoding))
+        return read_measurements(tmp_path / "data.csv")
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CLEAN,
+        EUROPEAN,
+        CLEAN.replace(",", "\t"),
+        CLEAN.replace(",", "   "),
+        CLEAN.replace(",", " , ").replace("\n", "\r\n\r\n"),
+        CLEAN.replace("\n", ",,\n") + ",,,,,\n",
+        CLEAN.upper(),
+        "# " + CLEAN,
+        "sep=;\n" + EUROPEAN,
+        'Rig 2, the 7" drum; torque_nm against speed\n"unclosed\n\n' + CLEAN,
+        CLEAN.replace(HEADER, 'Ball diameter [mm],Mass (kg),Speed (1/min),"Torque\n(N·m)"'),
+        CLEAN.replace(HEADER, HEADER + "\nmm,kg,rpm,N m") + "Source: rig log\n",
+        CLEAN.replace("\n4,", f"\n{HEADER}\n4,"),
+        CLEAN.replace("1420", '"1,420"'),
+        EUROPEAN.replace("1420", "1.420"),
+        EUROPEAN.replace("1420", "1\u00a0420,0"),
+        CLEAN.replace("21.5", "2.15E+01").replace("832", "832 rpm").replace("17.125", "17.125 N.m"),
+        f'{HEADER}\n6,"3,032",832,"21,5"\n4,"1,137",1420,"17,125"\n',
+        "run,torque_nm,speed_rpm,mass_kg,diameter_mm,remark\na,21.5,832,3.032,6\nb,17.125,1420,1.137,4,oiled\n",
+    ],
+)
+def test_a_table_reads_the_same_however_it_was_saved(read, text):
+    assert read(text).rows == ROWS
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1254"])
+def test_a_turkish_spreadsheet_reads_in_any_encoding(read, encoding):
+    table = read(TURKISH, encoding)
+    assert (table.rows, table.lines, table.notes) == (ROWS, [4, 5], [])
+
+
+def test_the_headings_tell_a_porosity_table(read):
+    table = read("Diameter (mm);Gap factor;Porosity\n6;0,8;45,1 %\n8;0;0,400\n")
+    assert table.kind == "porosity"
+    assert [list(row.values()) for row in table.rows] == [[6, 0.8, pytest.approx(0.451)], [8, 0, 0.4]]
+
+
+def test_a_mark_that_only_the_range_decides_is_noted(read):
+    table = read("diameter_mm;mass_kg;speed_rpm;torque_nm\n6;3,032;832;21\n")
+    assert table.rows[0]["mass_kg"] == 3.032
+    assert table.notes == ["line 2: mass_kg = '3,032' was read as 3.032"]
+
+
+def test_skipped_text_is_noted(read):
+    assert "line 4" in read(CLEAN + "Source: rig log\n").notes[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            HEADER.replace(",", ";") + "\n6;3;832;21,500\n",
+            "line 2: torque_nm = '21,500' could be 21.5 or 21500",
+        ),
+        (HEADER.replace(",", ";") + "\n6;3.5;832;2,5\n6;3;832;21,500\n", "could be 21.5 or 21500"),
+        (f"{HEADER}\n6,3,032,832,21,5\n", "line 2 has 6 cells under 4 headings: with decimal commas"),
+        (f"{HEADER},remark\n6,3,832,21,5\n6,3,900,25,1,oiled\n", "line 3 has 6 cells"),
+        (CLEAN.replace("mass_kg", "mass_g"), "line 1 has no column mass_kg"),
+        (CLEAN.replace(HEADER, HEADER + ",Torque (Nm)"), "torque_nm twice"),
+        (CLEAN.replace(HEADER, HEADER + "\nmm,g,rpm,Nm"), "line 2: diameter_mm = 'mm' is not a number"),
+        (CLEAN.replace("3.032", "3032"), "line 2: mass_kg = '3032' should be above 0 and at most 999"),
+        (CLEAN.replace("3.032", "3 g"), "'3 g' is not a number"),
+        (CLEAN.replace("21.5", "-21.5"), "line 2: torque_nm"),
+        (CLEAN.replace("21.5", "nan"), "not a number"),
+        (CLEAN.replace("21.5", "21.May"), "not a number"),
+        (CLEAN.replace("21.5", "21. mm"), "not a number"),
+        (CLEAN.replace("\n4,", "\n,"), "line 3: diameter_mm = ''"),
+        (CLEAN + "6\n", "line 4: mass_kg = ''"),
+        (HEADER, "no rows"),
+        ("6,3.032,832,21.5\n", "no header row"),
+        ("", "no header row"),
+    ],
+)
+def test_a_doubtful_table_is_refused_with_its_line(read, text, message):
+    with pytest.raises(InputError, match=r"data\.csv") as refusal:
+        read(text)
+    assert message in str(refusal.value)
+
+
+def test_a_table_past_the_limit_is_refused(read, monkeypatch):
+    monkeypatch.setattr(tables, "MOST_ROWS", 1)
+    with pytest.raises(InputError, match="limit of 1 rows"):
+        read(CLEAN)

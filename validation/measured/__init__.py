@@ -1,0 +1,1 @@
+"""Users' measurements: reading their tables, and fitting friction to them."""

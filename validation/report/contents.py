@@ -1,0 +1,44 @@
+"""The report, section by section."""
+
+from validation.report import paper_sections, solver_sections
+from validation.report.document import Section, Table
+from validation.report.your_data import your_data
+from validation.study.evidence import Evidence
+from validation.study.findings import summarise
+
+
+def report_sections(evidence: Evidence) -> list[Section]:
+    return [
+        paper_sections.what_is_published(),
+        paper_sections.measured_point(evidence),
+        paper_sections.trends(evidence),
+        paper_sections.torque(evidence),
+        paper_sections.porosity(evidence),
+        *(your_data(evidence, overlay) for overlay in evidence.overlays),
+        solver_sections.other_solver(evidence),
+        solver_sections.convergence(evidence),
+        solver_sections.sensitivity(evidence),
+        solver_sections.benchmarks(evidence),
+        _about(evidence),
+    ]
+
+
+def _about(evidence: Evidence) -> Section:
+    summary = summarise(evidence)
+    rows = [
+        ["Scope", evidence.scope],
+        [
+            "Torque runs and rings",
+            f"{summary['runs']}, of which {summary['unsteady_runs']} not shown to be steady",
+        ],
+        ["Time in the solver", f"{evidence.stepping_s / 60:.0f} minutes, summed over the runs"],
+        ["Versions", ", ".join(f"{name} {version}" for name, version in evidence.versions.items())],
+    ]
+    return Section(
+        "This study",
+        [
+            "Every ± and every bar is a 95 % interval: over the chambers for a torque, and over seeds for a "
+            "pour or a start. validation.json, beside this page, holds every number and each run's case.",
+            Table("about", ["", ""], rows),
+        ],
+    )

@@ -1,0 +1,150 @@
+"""The report's figures. Points with bars are simulations and their 95 % intervals; lines are models."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from validation import continuum
+from validation.figures import COLOURS, new_figure
+from validation.published import MEASURED_TORQUE
+from validation.report.document import MODEL_NAMES
+from validation.study.evidence import DIAMETER, MASS, SPEED, Evidence, TorqueRun, Value
+
+_MODEL_STYLES: dict[continuum.Model, dict[str, Any]] = {
+    "paper": {"color": COLOURS[2], "linestyle": "--", "label": MODEL_NAMES["paper"]},
+    "free_surface": {"color": COLOURS[1], "label": MODEL_NAMES["free_surface"]},
+}
+_MEASURED = {"marker": "*", "markersize": 13, "color": COLOURS[3], "linestyle": "", "zorder": 1.9}
+_YOURS = {"marker": "x", "linestyle": "", "zorder": 4}
+_PARTS = {"total": "Total, N m", "inner": "Inner wall M1, N m", "sides": "Side walls M2, N m"}
+
+
+def torque_against_mass(evidence: Evidence) -> Figure:
+    sizes, speed = evidence.matrix_by(DIAMETER), evidence.measured_case[SPEED]
+    figure, axes = new_figure(3, len(sizes), size=(10.0, 8.0), sharex=True, sharey="row", squeeze=False)
+    for column, (diameter, runs) in zip(axes.T, sizes.items(), strict=True):
+        for panel, part in zip(column, _PARTS, strict=True):
+            _beside_models(panel, runs, MASS, part)
+        if diameter == evidence.measured_case[DIAMETER]:
+            column[0].plot(MEASURED_TORQUE.mass, MEASURED_TORQUE.total, label="Measured", **_MEASURED)
+        for row in _your_rows(evidence, "torque", diameter):
+            scaled = row["torque_nm"] * (speed / row["speed_rpm"]) ** 2
+            column[0].plot(row["mass_kg"], scaled, color=COLOURS[4], label="Your data", **_YOURS)
+        column[0].set_title(f"{diameter:g} mm balls")
+        column[-1].set_xlabel("Fill, kg")
+    for panel, label in zip(axes[:, 0], _PARTS.values(), strict=True):
+        panel.set(ylabel=label, ylim=(0, None))
+    return _with_legend(figure)
+
+
+def side_pressure(runs: Sequence[TorqueRun]) -> Figure:
+    figure, axes = new_figure(1, len(runs), size=(10.0, 3.6), sharex=True, sharey=True, squeeze=False)
+    for panel, run in zip(axes[0], runs, strict=True):
+        radii = np.linspace(run.fill.gap_factor * run.fill.drum_radius, run.fill.drum_radius, 30)
+        for name, style in _MODEL_STYLES.items():
+            law = [continuum.side_pressure(name, run.fill, radius, speed=run.speed) for radius in radii]
+            panel.plot(1e3 * radii, 1e-3 * np.array(law), **style)
+        shells = run.side_pressure
+        middles = [(shell.inner_mm + shell.outer_mm) / 2 for shell in shells]
+        reach = [(shell.outer_mm - shell.inner_mm) / 2 for shell in shells]
+        _points(panel, middles, [shell.pressure * 1e-3 for shell in shells], xerr=reach)
+        panel.set(title=f"{run[DIAMETER]:g} mm balls", xlabel="Radius, mm")
+    axes[0, 0].set_ylabel("Pressure on the side walls, kPa")
+    return _with_legend(figure)
+
+
+def speed_law(runs: Sequence[TorqueRun], reference_rpm: float) -> Figure:
+    figure, (plain, scaled) = new_figure(1, 2, size=(10.0, 3.6))
+    speeds = np.linspace(0, runs[-1][SPEED], 50)
+    for name, style in _MODEL_STYLES.items():
+        plain.plot(speeds, runs[0].model(name).total * (speeds / runs[0][SPEED]) ** 2, **style)
+    _points(plain, [run[SPEED] for run in runs], [run.total for run in runs])
+    _points(
+        scaled, [run[SPEED] for run in runs], [run.total * (reference_rpm / run[SPEED]) ** 2 for run in runs]
+    )
+    plain.set(xlabel="Speed, rpm", ylabel="Total, N m")
+    scaled.set(xlabel="Speed, rpm", ylabel=f"Total scaled to {reference_rpm:g} rpm by $n^2$, N m")
+    _show_a_tenth(scaled)
+    return _with_legend(figure)
+
+
+def porosity(evidence: Evidence) -> Figure:
+    figure, (weighed, cut) = new_figure(1, 2, size=(10.0, 3.9), sharey=True)
+    for colour, (diameter, pours) in zip(COLOURS[1:], evidence.pours_by("diameter_mm").items(), strict=False):
+        gaps, style = [pour.gap_factor for pour in pours], {"color": colour, "label": f"{diameter:g} mm"}
+        _points(weighed, gaps, [pour.weighed for pour in pours], **style)
+        _points(cut, gaps, [pour.geometric for pour in pours], **style)
+        weighed.plot(gaps, [pour.law for pour in pours], color=colour, linewidth=1)
+        for row in _your_rows(evidence, "porosity", diameter):
+            weighed.plot(row["gap_factor"], row["porosity"], color=colour, **_YOURS)
+    weighed.plot([], [], color="grey", linewidth=1, label=MODEL_NAMES["law"])
+    if any(overlay.table.kind == "porosity" for overlay in evidence.overlays):
+        weighed.plot([], [], color="grey", label="Your data", **_YOURS)
+    weighed.set(title="As weighed: whole balls under the lid", xlabel="Gap factor", ylabel="Porosity")
+    cut.set(title="Balls cut at the lid", xlabel="Gap factor")
+    return _with_legend(figure)
+
+
+def towards_the_continuum(runs: Sequence[TorqueRun]) -> Figure:
+    figure, axes = new_figure(1, 3, size=(10.0, 3.4), sharex=True)
+    for panel, (part, label) in zip(axes, _PARTS.items(), strict=True):
+        _beside_models(panel, runs, DIAMETER, part)
+        panel.set(xlabel="Ball diameter, mm", ylabel=label, xlim=(0, 1.05 * runs[-1][DIAMETER]))
+        panel.set_ylim(0, 1.1 * panel.get_ylim()[1])
+    return _with_legend(figure)
+
+
+def variations(panels: Mapping[str, tuple[str, Sequence[TorqueRun]]], *, decades: bool = False) -> Figure:
+    """The total against one key in each panel; `panels` maps axis labels to the key and its runs."""
+    columns = min(len(panels), 3)
+    rows = -(-len(panels) // columns)
+    figure, axes = new_figure(rows, columns, size=(10.0, 3.0 * rows), squeeze=False)
+    for panel, (label, (key, runs)) in zip(axes.flat, panels.items(), strict=True):
+        values = [run[key] for run in runs]
+        # Values that span decades and include zero are spaced evenly.
+        even = not decades and values[0] == 0
+        places = list(range(len(runs))) if even else values
+        _points(panel, places, [run.total for run in runs], linestyle=":")
+        panel.set(xlabel=label, ylabel="Total, N m", xscale="log" if decades else "linear")
+        panel.set_xticks(places, [f"{value:g}" for value in values])
+        panel.minorticks_off()
+        _show_a_tenth(panel)
+    return figure
+
+
+def _points(panel: Any, x: Sequence[float], values: Sequence[Value], **style: Any) -> None:
+    style = {"color": COLOURS[0], "label": "DEM", "linestyle": "", "elinewidth": 1, **style}
+    means, intervals = [value.mean for value in values], [value.ci95 for value in values]
+    panel.errorbar(x, means, intervals, marker="o", markersize=4, capsize=2, zorder=3, **style)
+
+
+def _beside_models(panel: Any, runs: Sequence[TorqueRun], key: str, part: str) -> None:
+    x = [run[key] for run in runs]
+    for name, style in reversed(_MODEL_STYLES.items()):
+        panel.plot(x, [getattr(run.model(name), part) for run in runs], **style)
+    _points(panel, x, [getattr(run, part) for run in runs])
+
+
+def _show_a_tenth(panel: Any) -> None:
+    """At least 10 % either way, so that scatter is not drawn as if it were a trend."""
+    low, high = panel.get_ylim()
+    middle = (low + high) / 2
+    panel.set_ylim(min(low, 0.9 * middle), max(high, 1.1 * middle))
+
+
+def _your_rows(evidence: Evidence, kind: str, diameter: float) -> Iterator[dict[str, float]]:
+    for overlay in evidence.overlays:
+        if overlay.table.kind == kind:
+            yield from (row for row in overlay.table.rows if row["diameter_mm"] == diameter)
+
+
+def _with_legend(figure: Figure) -> Figure:
+    entries = {
+        label: handle
+        for panel in figure.axes
+        for handle, label in zip(*panel.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=len(entries), frameon=False)
+    return figure

@@ -1,0 +1,1 @@
+"""What the validation study observed, and what follows from it."""

@@ -1,0 +1,179 @@
+"""All that the validation study observed, as plain data. Reports and verdicts are made from this alone.
+
+Torques are in N m and pressures in Pa; other units are in the names.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from validation import continuum
+from validation.continuum import Fill, Model, Torque
+from validation.measured.tables import Measurements
+from validation.published import PouredRing, SolverTorque
+
+DIAMETER, MASS, SPEED, SLIP = "balls.diameter_mm", "balls.mass_kg", "drive.speed_rpm", "drive.slip"
+FRICTION, ROLLING, RESTITUTION = "contact.friction", "contact.rolling_friction", "contact.restitution"
+VANES, THICKNESS, WIDTH = "rotor.vanes", "rotor.vane_thickness_mm", "drum.width_mm"
+TIME_STEP, STIFFNESS = "solver.time_step_scale", "solver.stiffness_scale"
+
+
+@dataclass(frozen=True)
+class Value:
+    """A mean, and half the width of its 95 % interval. Arithmetic takes two values as independent."""
+
+    mean: float
+    ci95: float = 0.0
+
+    def __sub__(self, other: "Value") -> "Value":
+        return Value(self.mean - other.mean, math.hypot(self.ci95, other.ci95))
+
+    def __truediv__(self, other: "Value") -> "Value":
+        ratio = self.mean / other.mean
+        return Value(ratio, math.hypot(self.ci95, ratio * other.ci95) / abs(other.mean))
+
+    def __mul__(self, factor: float) -> "Value":
+        return Value(self.mean * factor, self.ci95 * abs(factor))
+
+    def __format__(self, spec: str) -> str:
+        _, plus, digits = spec.rpartition("+")
+        return f"{self.mean:{plus}z{digits}} ± {self.ci95:{digits}}"
+
+    @property
+    def sign(self) -> int:
+        """+1 or -1 if the whole interval has that sign, else 0."""
+        return (self.mean > self.ci95) - (self.mean < -self.ci95)
+
+
+@dataclass(frozen=True)
+class Shell:
+    """The mean pressure on the side walls between two radii."""
+
+    inner_mm: float
+    outer_mm: float
+    pressure: Value
+
+
+@dataclass(frozen=True)
+class TorqueRun:
+    """One run of the torque test. Intervals are over its chambers."""
+
+    settings: dict[str, Any]  # the case by dotted key, with the stiffness scale that was used
+    inner: Value
+    sides: Value
+    total: Value
+    steady: bool
+    mean_layers: float
+    deepest_layers: float
+    mass_centre_radius_mm: Value
+    largest_overlap: float  # in diameters
+    side_pressure: list[Shell]
+    fill: Fill  # the same balls as the continuum models see them
+    folder: str
+
+    def __getitem__(self, key: str) -> Any:
+        return self.settings[key]
+
+    @property
+    def speed(self) -> float:
+        """In rad/s."""
+        return self[SPEED] * math.pi / 30
+
+    def model(self, name: Model) -> Torque:
+        return continuum.torque(name, self.fill, speed=self.speed, friction=self[FRICTION])
+
+
+@dataclass(frozen=True)
+class PourRun:
+    """One ring, poured several times."""
+
+    diameter_mm: float
+    gap_factor: float
+    weighed: Value
+    geometric: Value
+    law: float  # the shipped porosity law
+    pours: int
+    steady: bool
+    folder: str
+
+
+@dataclass(frozen=True)
+class Breakaway:
+    """The paper's own test of the measured case: the load on the locked clutch is raised until it slips."""
+
+    torque: Value
+    slipped: bool  # if not, the torque is only a lower bound
+
+
+@dataclass(frozen=True)
+class Starts:
+    """Starts from rest against one constant load. Intervals are over seeds."""
+
+    diameter_mm: float
+    load: float
+    slip_time_s: Value
+    fill_over_drum_heating: Value  # the ratio of their temperature rises
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    """A small problem with a known answer."""
+
+    group: str
+    quantity: str
+    simulated: float
+    reference: float
+    tolerance: float
+    source: str
+    kind: str
+
+    @property
+    def agrees(self) -> bool:
+        return bool(abs(self.simulated - self.reference) <= self.tolerance)
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """A user's table, with what each model gives for each row: a torque or a porosity."""
+
+    table: Measurements
+    modelled: list[dict[str, float]]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    scope: str
+    versions: dict[str, Any]
+    stepping_s: float  # wall-clock time in the solver, summed over the runs
+    measured_case: TorqueRun  # the one that Türkbay measured
+    breakaway: Breakaway
+    matrix: list[TorqueRun]  # every diameter with every mass
+    series: dict[str, list[TorqueRun]]  # by the one key that varies, in its rising order
+    thin_rolling: list[TorqueRun]  # rolling friction varied at the lightest fill
+    starts: list[Starts]  # by rising load
+    pours: list[PourRun]
+    peer_torques: list[tuple[SolverTorque, TorqueRun]]
+    peer_pours: list[tuple[PouredRing, PourRun]]
+    benchmarks: list[Benchmark]
+    overlays: list[Overlay]
+
+    def matrix_by(self, key: str) -> dict[float, list[TorqueRun]]:
+        """The matrix's runs for each diameter, or for each mass, in rising order of both."""
+        groups: dict[float, list[TorqueRun]] = {}
+        for run in sorted(self.matrix, key=lambda run: (run[key], run[DIAMETER], run[MASS])):
+            groups.setdefault(run[key], []).append(run)
+        return groups
+
+    def pours_by(self, name: str) -> dict[float, list[PourRun]]:
+        """The pours for each `diameter_mm`, or for each `gap_factor`, in rising order of both."""
+        groups: dict[float, list[PourRun]] = {}
+        for pour in sorted(self.pours, key=lambda p: (getattr(p, name), p.diameter_mm, p.gap_factor)):
+            groups.setdefault(getattr(pour, name), []).append(pour)
+        return groups
+
+    @property
+    def torque_runs(self) -> list[TorqueRun]:
+        """Each run once."""
+        varied = [run for runs in self.series.values() for run in runs]
+        runs = [self.measured_case, *self.matrix, *varied, *self.thin_rolling]
+        return list({run.folder: run for run in runs + [run for _, run in self.peer_torques]}.values())
