@@ -27,13 +27,13 @@ def safe_time_step(system: System, rate: float) -> float:
     """The step, in s, that also keeps stuck contacts from chattering.
 
     The fastest mode of a stuck bed has all balls spinning one way. With evenly spread contacts its
-    w^2 = 2 (2/3) (kt/kn) rate^2 / (2/5), and a quarter more for the rolling springs.
+    w^2 = 2 (2/3) (kt/kn) rate^2 / (2/5); the rolling springs take no part in it.
     """
     law = system.ball_law
     shear_ratio = (law.root_shear_modulus / law.root_normal_modulus) ** 2
-    frequency = rate * math.sqrt(1.25 * (4 / 3) * shear_ratio / INERTIA_FACTOR)
+    frequency = rate * math.sqrt((4 / 3) * shear_ratio / INERTIA_FACTOR)
     dashpot_time = ROOT_TANGENTIAL_MASS * law.damping * math.sqrt(COORDINATION / (2 * shear_ratio)) / rate
-    return MARGIN * min(_limit(frequency, dashpot_time * frequency / 2), 0.75 * stability_limit(system, rate))
+    return MARGIN * min(_limit(frequency, dashpot_time * frequency / 2), 0.8 * stability_limit(system, rate))
 
 
 def rate_under_load(system: System, force: float) -> float:

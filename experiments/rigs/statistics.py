@@ -2,12 +2,15 @@
 
 import numpy as np
 
+from dem.physics.algebra import TINY
 from dem.system import Floats
 
 DRIFT_LIMIT = 0.005
 """The most that a steady total may change between the halves of its window."""
 NOISY_DRIFT_LIMIT = 0.03
 """The same, for a total whose own scatter from revolution to revolution would explain the change."""
+NOISE_LIMIT = 0.02
+"""The largest standard error that this scatter may leave in the window's mean."""
 
 
 def ci95(samples: Floats) -> float:
@@ -18,16 +21,17 @@ def ci95(samples: Floats) -> float:
 
 
 def is_steady(torque: Floats, floor: float) -> bool:
-    """Whether a window of (revolutions, chambers) torques has stopped drifting.
+    """Whether a window of (revolutions, chambers) torques has stopped drifting, and is long enough.
 
     A total below `floor` N m is judged against the floor: a bearing-like bed has none to compare with.
     """
     count, half = len(torque), len(torque) // 2
     total = torque.sum(axis=1)
-    drift, scale = abs(total[-half:].mean() - total[:half].mean()), max(abs(total.mean()), floor)
-    if drift <= DRIFT_LIMIT * scale or count < 4:
-        return bool(drift <= DRIFT_LIMIT * scale)
-    # Scatter about each chamber's own smooth curve, so that a slow decay is not taken for noise.
-    _, squares, *_ = np.polyfit(np.arange(count), torque, 2, full=True)
-    noise = np.sqrt(squares.sum() / (count - 3) * 2 / half)
-    return bool(drift <= min(noise, NOISY_DRIFT_LIMIT * scale))
+    drift, scale = abs(total[-half:].mean() - total[:half].mean()), max(abs(total.mean()), floor, TINY)
+    scatter = 0.0
+    if count >= 4:
+        # About each chamber's own smooth curve, so that a slow decay is not taken for noise.
+        _, squares, *_ = np.polyfit(np.arange(count), torque, 2, full=True)
+        scatter = np.sqrt(squares.sum() / (count - 3)) / scale
+    allowed = np.clip(scatter * np.sqrt(2 / half), DRIFT_LIMIT, NOISY_DRIFT_LIMIT)
+    return bool(drift <= allowed * scale and scatter / np.sqrt(count) <= NOISE_LIMIT)

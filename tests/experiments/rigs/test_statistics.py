@@ -24,7 +24,13 @@ def test_one_chamber_that_is_still_settling_is_not_noise():
 
 
 def test_a_small_change_within_the_scatter_is_steady():
-    assert is_steady(np.outer([1.0, 0.9, 1.02, 0.9], [3.0, 3.5, 2.8]), floor=0.1)
+    assert is_steady(np.outer([1.0, 0.96, 1.02, 0.96], [3.0, 3.5, 2.8]), floor=0.1)
+
+
+def test_a_noisy_bed_needs_a_longer_window():
+    noisy = np.outer(np.resize([1.0, 0.8, 0.8, 1.0, 0.8, 1.0, 1.0, 0.8], 16), [3.0, 3.5, 2.8])
+    assert not is_steady(noisy[2:6], floor=0.1)
+    assert is_steady(noisy, floor=0.1)
 
 
 def test_a_bed_that_carries_nothing_is_judged_against_the_floor():
