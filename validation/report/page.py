@@ -14,7 +14,6 @@ _MARKS = {
     "met": "good",
     "fails": "bad",
     "missed": "bad",
-    "clear": "bad",
     "within the noise": "open",
 }
 

@@ -71,7 +71,7 @@ def speed_law(runs: Sequence[TorqueRun], reference_rpm: float) -> Figure:
 
 
 def porosity(evidence: Evidence) -> Figure:
-    figure, (weighed, cut) = new_figure(1, 2, size=(10.0, 3.9), sharey=True)
+    figure, (weighed, cut) = new_figure(1, 2, size=(10.0, 3.9), sharex=True, sharey=True)
     for colour, (diameter, pours) in zip(COLOURS[1:], evidence.pours_by("diameter_mm").items(), strict=False):
         gaps, style = [pour.gap_factor for pour in pours], {"color": colour, "label": f"{diameter:g} mm"}
         _points(weighed, gaps, [pour.weighed for pour in pours], **style)

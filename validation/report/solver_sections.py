@@ -9,7 +9,7 @@ from validation.report.document import Picture, Section, Table
 from validation.report.paper_sections import describe
 from validation.study import evidence as keys
 from validation.study.comparisons import Check, pour_checks, torque_checks
-from validation.study.evidence import DIAMETER, Benchmark, Evidence, TorqueRun, Value
+from validation.study.evidence import DIAMETER, Benchmark, Evidence, TorqueRun
 
 _ASSUMED = {
     "Friction": keys.FRICTION,
@@ -174,8 +174,8 @@ def _change_table(
     rows = []
     for (label, (key, runs)), default in zip(panels.items(), defaults, strict=True):
         for run in runs:
-            change = run.total / default.total - Value(1.0)
-            clear = "clear" if (run.total - default.total).sign else "within the noise"
+            change = (run.total - default.total) * (1 / default.total.mean)
+            clear = "clear" if change.sign else "within the noise"
             verdict = ["", "the default"] if run[key] == default[key] else [f"{change:+.1%}", clear]
             total = f"{run.total:.2f}" + ("" if run.steady else " *")
             rows.append([label if run is runs[0] else "", f"{run[key]:g}", total, *verdict])
