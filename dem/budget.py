@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dem.contact_table import pair_contacts, wall_contacts
+from dem.contact_table import pair_pieces, wall_pieces
 from dem.physics.motion import INERTIA_FACTOR
 from dem.physics.records import to_rows
 from dem.physics.shafts import Controls, in_rotor_axes
@@ -28,7 +28,8 @@ def energy(system: System, state: State, controls: Controls) -> Energy:
     velocity, spin = lab_motion(state)
     kinetic = 0.5 * (system.mass @ (velocity**2).sum(axis=1) + _inertia(system) @ (spin**2).sum(axis=1))
     gravity = to_rows(in_rotor_axes(controls.gravity, state.frame))
-    elastic = sum(find(system, state, controls.dt).energy.sum() for find in (pair_contacts, wall_contacts))
+    pieces = (piece for find in (pair_pieces, wall_pieces) for piece in find(system, state, controls.dt))
+    elastic = sum(piece.energy.sum() for piece in pieces)
     return Energy(float(kinetic), float(-system.mass @ state.position @ gravity), float(elastic))
 
 

@@ -39,56 +39,67 @@ class Contacts:
 
 def pair_contacts(system: System, state: State, dt: float) -> Contacts:
     """Contacts between balls, for a next step of `dt` seconds."""
-    bodies = close_pairs(state.position, system.radius, system.chamber)
-    table = _empty_table(bodies)
-    for rows, history in _batches(bodies, state.pair_springs):
-        a, b = balls_of(system, state, bodies[rows, 0]), balls_of(system, state, bodies[rows, 1])
-        _fill(table, rows, pair_contact(a, b, system.ball_law, reduce_pair(a, b), history, dt), dt)
-    return table
+    return _joined(pair_pieces(system, state, dt))
 
 
 def wall_contacts(system: System, state: State, dt: float) -> Contacts:
     """Contacts with walls, for a next step of `dt` seconds."""
-    bodies = close_walls(state.position, system.radius, system.chamber, system.wall_rows)
-    table = _empty_table(bodies)
-    for rows, history in _batches(bodies, state.wall_springs):
-        index, wall_index = bodies[rows].T
+    return _joined(wall_pieces(system, state, dt))
+
+
+def pair_pieces(system: System, state: State, dt: float) -> Iterator[Contacts]:
+    """`pair_contacts` in one or more pieces of bounded size."""
+    touching = close_pairs(state.position, system.radius, system.chamber)
+    for bodies, history in _with_history(touching, state.pair_springs):
+        a, b = (balls_of(system, state, index) for index in bodies.T)
+        yield _table(bodies, pair_contact(a, b, system.ball_law, reduce_pair(a, b), history, dt), dt)
+
+
+def wall_pieces(system: System, state: State, dt: float) -> Iterator[Contacts]:
+    """`wall_contacts` in one or more pieces of bounded size."""
+    touching = close_walls(state.position, system.radius, system.chamber, system.wall_rows)
+    for bodies, history in _with_history(touching, state.wall_springs):
+        index, wall_index = bodies.T
         ball = balls_of(system, state, index)
         wall = from_rows(Wall, system.wall_rows[system.chamber[index], wall_index])
         contact = wall_contact(ball, wall, system.wall_law, reduce_wall(ball), history, state.frame, dt)
-        _fill(table, rows, contact, dt)
-    return table
+        yield _table(bodies, contact, dt)
 
 
-def _empty_table(bodies: Indices) -> Contacts:
-    count = len(bodies)
-    scalars = [np.empty(count) for _ in fields(Contacts)[3:]]
-    return Contacts(bodies, np.empty((count, 3)), np.empty((count, 3)), *scalars)
-
-
-def _batches(bodies: Indices, springs: Springs) -> Iterator[tuple[slice, History]]:
+def _with_history(touching: Indices, springs: Springs) -> Iterator[tuple[Indices, History]]:
     known = _keys(springs.bodies)
-    for start in range(0, len(bodies), ROWS_AT_ONCE):
-        rows = slice(start, start + ROWS_AT_ONCE)
-        wanted = _keys(bodies[rows])
+    for start in range(0, max(len(touching), 1), ROWS_AT_ONCE):
+        bodies = touching[start : start + ROWS_AT_ONCE]
+        wanted = _keys(bodies)
         history = np.zeros((len(wanted), width(History)))
         if len(known):
             place = np.searchsorted(known, wanted).clip(max=len(known) - 1)
             found = known[place] == wanted
             history[found] = springs.history[place[found]]
-        yield rows, from_rows(History, history)
+        yield bodies, from_rows(History, history)
 
 
 def _keys(bodies: Indices) -> np.ndarray:
-    return bodies[:, 0].astype(np.int64) << 32 | bodies[:, 1]
+    keys = bodies[:, 0].astype(np.int64)
+    keys <<= 32
+    keys |= bodies[:, 1]
+    return keys
 
 
-def _fill(table: Contacts, rows: slice, contact: PairContact | WallContact, dt: float) -> None:
+def _table(bodies: Indices, contact: PairContact | WallContact, dt: float) -> Contacts:
     load, _, motion, response = contact
-    table.normal[rows] = to_rows(motion.normal)
-    table.force[rows] = to_rows(load.force)
-    table.normal_force[rows] = response.normal_force
-    table.overlap[rows] = motion.overlap
-    table.power[rows] = response.heat / dt
-    table.sliding_power[rows] = response.sliding_heat / dt
-    table.energy[rows] = stored_energy(motion.overlap, response)
+    return Contacts(
+        bodies=bodies,
+        normal=to_rows(motion.normal),
+        force=to_rows(load.force),
+        normal_force=response.normal_force,
+        overlap=motion.overlap,
+        power=response.heat / dt,
+        sliding_power=response.sliding_heat / dt,
+        energy=stored_energy(motion.overlap, response),
+    )
+
+
+def _joined(pieces: Iterator[Contacts]) -> Contacts:
+    columns = zip(*([getattr(piece, field.name) for field in fields(piece)] for piece in pieces), strict=True)
+    return Contacts(*(np.concatenate(column) for column in columns))

@@ -21,6 +21,8 @@ SKIN = 0.25
 MOST_PASSES = 6000
 # Heavy-ball descent: the share of its overlaps that a ball moves per pass, and the share of its last move.
 STRIDE, MOMENTUM = 0.3, 0.85
+# More points than the cache holds are ordered in slabs of angle and rows of z, this many spacings thick.
+POINTS_IN_CACHE, SLAB, ROW = 40_000, 8, 2
 
 
 @dataclass(frozen=True)
@@ -35,12 +37,17 @@ class Sector:
     angle: float = 2 * np.pi
 
     def scatter(self, count: int, rng: np.random.Generator) -> Floats:
-        """Evenly random points, in order of angle so that neighbours in space are near in memory."""
+        """Evenly random points, ordered so that neighbours in space are near in memory."""
         angle = self.start_angle + self.angle * np.sort(rng.random(count))
         radius = np.sqrt(rng.uniform(self.inner_radius**2, self.outer_radius**2, count))
-        return np.column_stack(
-            [radius * np.cos(angle), radius * np.sin(angle), rng.uniform(self.low, self.high, count)]
-        )
+        z = rng.uniform(self.low, self.high, count)
+        points = np.column_stack([radius * np.cos(angle), radius * np.sin(angle), z])
+        if count <= POINTS_IN_CACHE:
+            return points
+        area = self.angle / 2 * (self.outer_radius**2 - self.inner_radius**2)
+        spacing = (area * abs(self.high - self.low) / count) ** (1 / 3)
+        slab, row = angle * self.outer_radius // (SLAB * spacing), z // (ROW * spacing)
+        return points[np.lexsort((radius, row, slab))]
 
 
 def separate(position: Floats, radius: Floats, walls: Sequence[Wall]) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 from dem.physics.shafts import Frame
 from dem.system import Floats, Indices, State, System
 from experiments.results.folder import FRAMES
-from experiments.results.result import CONTACT_UNITS, MOTION_UNITS
+from experiments.results.result import MOTION_UNITS, write_contacts
 from experiments.results.storage import put, reading_hdf5, writing_hdf5
 
 AXES = ("rotor", "lab")
@@ -52,7 +52,7 @@ class Snapshot:
         return self.shafts.rotor_angle if axes == "lab" else 0.0
 
     def seen_from(self, axes: str) -> "Snapshot":
-        """In the "rotor" frame, as stored, or in the "lab": v + w x r and spin + w, all turned with the rotor."""
+        """As stored for "rotor"; for "lab", v + w x r and spin + w, all turned with the rotor."""
         if axes == "rotor":
             return self
         angle, turning = self.shafts.rotor_angle, np.array([0.0, 0.0, self.shafts.rotor_speed])
@@ -93,16 +93,12 @@ def frame_paths(folder: Path) -> list[Path]:
 
 def write_frame(folder: Path, sample: int, system: System, state: State, dt: float) -> None:
     """Named by the samples taken so far, so a resumed run writes the same files again."""
-    snapshot = take_snapshot(system, state, dt)
     (folder / FRAMES).mkdir(exist_ok=True)
     with writing_hdf5(folder / FRAMES / f"{sample:08d}.h5", "frame") as file:
         put(file, "shafts", [float(value) for value in state.frame], ", ".join(Frame._fields))
         for name, units in MOTION_UNITS.items():
-            put(file, name, getattr(snapshot, name).astype(np.float32), units)
-        for group, table in (("pairs", snapshot.pairs), ("walls", snapshot.walls)):
-            put(file, f"{group}/bodies", table.bodies, CONTACT_UNITS["bodies"])
-            for name in _CONTACT_FIELDS:
-                put(file, f"{group}/{name}", getattr(table, name).astype(np.float32), CONTACT_UNITS[name])
+            put(file, name, getattr(state, name).astype(np.float32), units)
+        write_contacts(file, system, state, dt, ("bodies", *_CONTACT_FIELDS), np.float32)
 
 
 def frame_time(path: Path) -> float:

@@ -2,10 +2,13 @@
 
 import json
 import platform
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from importlib import metadata
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from dem import PHYSICS_VERSION
 from dem.errors import InputError
@@ -16,7 +19,7 @@ from dem.physics.walls import Wall
 from dem.system import Springs, State, System
 from experiments.case import Case
 from experiments.results.folder import CHECKPOINT, RESULT
-from experiments.results.storage import put, reading_hdf5, writing_hdf5
+from experiments.results.storage import extend, put, reading_hdf5, writing_hdf5
 from experiments.rigs.series import UNITS, Series
 
 CONTACT_UNITS = {
@@ -81,7 +84,7 @@ def load_result(path: str | Path, *, unfinished: bool = False) -> Result:
         notes.update(wall_names=tuple(notes["wall_names"]), phases=tuple(notes["phases"]))
         return Result(
             kind=file.attrs["kind"],
-            case=Case.checked(json.loads(file.attrs["case"])),
+            case=stored_case(json.loads(file.attrs["case"]), path),
             engine=file.attrs["engine"],
             system=_read_system(file),
             state=_read_state(file),
@@ -89,6 +92,13 @@ def load_result(path: str | Path, *, unfinished: bool = False) -> Result:
             folder=path.parent,
             **notes,
         )
+
+
+def stored_case(tables: dict[str, Any], path: Path) -> Case:
+    try:
+        return Case.checked(tables)
+    except InputError as error:
+        raise InputError(f"{path} is from a later clutch-dem, or was edited: upgrade it ({error})") from None
 
 
 def load_summary(folder: Path) -> dict[str, Any]:
@@ -110,7 +120,8 @@ def save_result(result: Result) -> None:
         for name, column in result.series.items():
             put(series, name, column, UNITS[name])
         if result.summary:
-            _write_contacts(file, result)
+            dt = float(result.series["time_step"][-1])
+            write_contacts(file.create_group("contacts"), result.system, result.state, dt, CONTACT_UNITS)
 
 
 def _write_system(file: Any, system: System) -> None:
@@ -144,10 +155,15 @@ def _read_state(file: Any) -> State:
     return State(position, velocity, spin, Frame(*file["shafts"][()].tolist()), pairs, walls)
 
 
-def _write_contacts(file: Any, result: Result) -> None:
-    from dem.contact_table import pair_contacts, wall_contacts
+def write_contacts(
+    group: Any, system: System, state: State, dt: float, names: Iterable[str], precision: type = np.float64
+) -> None:
+    """The named fields of the pairs and the wall contacts, piece by piece so that memory stays bounded."""
+    from dem.contact_table import pair_pieces, wall_pieces
 
-    for group, find in (("pairs", pair_contacts), ("walls", wall_contacts)):
-        table = find(result.system, result.state, float(result.series["time_step"][-1]))
-        for name, units in CONTACT_UNITS.items():
-            put(file, f"contacts/{group}/{name}", getattr(table, name), units)
+    for kind, find in (("pairs", pair_pieces), ("walls", wall_pieces)):
+        for piece in find(system, state, dt):
+            for name in names:
+                rows = getattr(piece, name)
+                rows = rows if name == "bodies" else rows.astype(precision)
+                extend(group, f"{kind}/{name}", rows, CONTACT_UNITS[name])

@@ -92,6 +92,17 @@ def put(group: Any, name: str, values: Any, units: str) -> None:
     group.create_dataset(name, data=values).attrs["units"] = units
 
 
+def extend(group: Any, name: str, rows: Any, units: str) -> None:
+    """Add rows to a dataset, which the first call makes."""
+    if name in group:
+        dataset = group[name]
+        dataset.resize(len(dataset) + len(rows), axis=0)
+        dataset[-len(rows) :] = rows
+    else:
+        chunks, limit = (max(len(rows), 1), *rows.shape[1:]), (None, *rows.shape[1:])
+        group.create_dataset(name, data=rows, chunks=chunks, maxshape=limit).attrs["units"] = units
+
+
 class _PatientFile(io.FileIO):
     """Keeps a write's error for later: HDF5 cannot close a file whose writes fail, and may crash at exit."""
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from dem.engines.interface import Stretch, Tally
 from dem.engines.numba_engine.group import Group
+from dem.engines.numba_engine.layout import HISTORY
 from dem.system import Springs, State, System
 
 BALLS_PER_TEAM_MEMBER = 400
@@ -48,7 +49,7 @@ class NumbaEngine:
         return [_joined_tally([next(tallies) for _ in groups]) for groups in self._groups]
 
     def state(self, index: int) -> State:
-        return _joined_state([group.state() for group in self._groups[index]])
+        return _joined_state(self._groups[index])
 
     def _grouped(self, system: System, state: State, *, together: bool) -> list[Group]:
         """The teams of a batch never add up to more than the threads."""
@@ -82,22 +83,43 @@ def _chamber(system: System, state: State, chamber: int) -> tuple[System, State]
     return part, State(*motion, state.frame, *history)
 
 
-def _joined_state(parts: list[State]) -> State:
-    if len(parts) == 1:
-        return parts[0]
+def _joined_state(groups: list[Group]) -> State:
+    """Each part is dropped once it is copied, so that a large state is never held twice."""
+    if len(groups) == 1:
+        return groups[0].state()
+    motion = np.empty((3, sum(len(group.system.radius) for group in groups), 3))
+    pairs = _Pile(sum(contacts.count[0] for group in groups for contacts in group.pairs))
+    walls = _Pile(sum(contacts.count[0] for group in groups for contacts in group.walls))
     first = 0
-    for part in parts:
-        part.pair_springs.bodies[:] += first
-        part.wall_springs.bodies[:, 0] += first
-        first += len(part.position)
-    return State(
-        np.concatenate([part.position for part in parts]),
-        np.concatenate([part.velocity for part in parts]),
-        np.concatenate([part.spin for part in parts]),
-        parts[0].frame,
-        Springs.joined([part.pair_springs for part in parts]),
-        Springs.joined([part.wall_springs for part in parts]),
-    )
+    for group in groups:
+        part = group.state()
+        end = first + len(part.position)
+        motion[0, first:end], motion[1, first:end], motion[2, first:end] = (
+            part.position,
+            part.velocity,
+            part.spin,
+        )
+        pairs.add(part.pair_springs, (first, first))
+        walls.add(part.wall_springs, (first, 0))
+        first, frame = end, part.frame
+        del part
+    return State(motion[0], motion[1], motion[2], frame, pairs.springs(), walls.springs())
+
+
+class _Pile:
+    """Room for at most `capacity` springs."""
+
+    def __init__(self, capacity: int) -> None:
+        self.bodies, self.history = np.empty((capacity, 2), np.int32), np.empty((capacity, HISTORY))
+        self.used = 0
+
+    def add(self, springs: Springs, shift: tuple[int, int]) -> None:
+        rows = slice(self.used, self.used + len(springs.bodies))
+        self.bodies[rows], self.history[rows] = springs.bodies + np.array(shift, np.int32), springs.history
+        self.used = rows.stop
+
+    def springs(self) -> Springs:
+        return Springs(self.bodies[: self.used], self.history[: self.used])
 
 
 def _joined_tally(parts: list[Tally]) -> Tally:
