@@ -1,3 +1,4 @@
+import runpy
 from pathlib import Path
 
 import pytest
@@ -66,3 +67,8 @@ def test_the_published_example_is_the_default():
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.name)
 def test_every_example_case_loads(path):
     assert isinstance(load_case(path), Case)
+
+
+def test_the_manual_lists_the_keys_as_they_are():
+    page = runpy.run_path(str(EXAMPLES.parent / "scripts" / "update_case_page.py"))
+    assert page["PAGE"].read_text("utf-8").endswith(page["tables"]()), "run scripts/update_case_page.py"
