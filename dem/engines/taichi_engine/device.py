@@ -11,25 +11,23 @@ from dem.engines.taichi_engine.runtime import Runtime, ti
 from dem.engines.taichi_engine.tracing import QUAD, Lanes, inline
 from dem.errors import SimulationError
 
+# Vulkan starts 131,072 threads for a loop of unknown length, and a software device runs the whole body in
+# each. So small batches get kernels whose loops have one of these bounds, or FEW for chunks and chambers.
+BOUNDS = (512, 8192)
+FEW = 128
+
 
 class View:
-    """What a kernel's body is given: each of `Arrays` by name, and what is fixed at compile time."""
+    """What a kernel is given: each of `Arrays` by name, and what is fixed at compile time."""
 
-    def __init__(self, arrays: Arrays, lanes: int, threads: int | None) -> None:
-        vars(self).update(arrays._asdict())
+    def __init__(self, arrays: Arrays, lanes: int, threads: int | None, bound: int | None) -> None:
+        self._arrays = arrays
         self.lanes = Lanes(lanes)
-        self.threads = threads
+        self.threads = threads  # None on a GPU
+        self.bound = bound
 
     def __getattr__(self, name: str) -> Any:
-        raise AttributeError(name)
-
-    @inline
-    def share(self, grain: int) -> None:
-        """On a CPU, deal out the next loop `grain` iterations at a time; 0 keeps it on one thread."""
-        if self.threads == 1 or (self.threads and not grain):
-            ti.loop_config(serialize=True)
-        elif self.threads:
-            ti.loop_config(parallelize=self.threads, block_dim=grain)
+        return getattr(self._arrays, name)
 
 
 class Device:
@@ -73,11 +71,17 @@ class Device:
     def launch(self, body: Callable[[View], None], repeats: int = 1) -> None:
         """Run a kernel `repeats` times, in one call from Python."""
         self._check_running()
-        graphs, key = self.runtime.graphs, (body, self.threads)
-        if key not in graphs:
-            graphs[key] = _Replays(_kernel(body, self.runtime.lanes, self.threads), self._types)
+        graphs, fixed = self.runtime.graphs, (self.runtime.lanes, self.threads, self._bound())
+        if (key := (body, fixed)) not in graphs:
+            graphs[key] = _Replays(_kernel(body, *fixed), self._types)
         self.launches += 1
         graphs[key].of(repeats).run(self._arrays)
+
+    def _bound(self) -> int | None:
+        if self.runtime.backend != "vulkan" or self.rows("status") > FEW:
+            return None
+        longest = max(self.rows("spans"), self.rows("bodies"))
+        return next((bound for bound in BOUNDS if longest <= bound), None)
 
     def _check_running(self) -> None:
         if not self.runtime.running:
@@ -116,13 +120,13 @@ def _array_types(lanes: int) -> Arrays:
     return Arrays(*[rows] * 6, *[blocks] * 2, *[reals] * 2, *[integers] * 7)
 
 
-def _kernel(body: Callable[[View], None], lanes: int, threads: int | None) -> Any:
+def _kernel(body: Callable[[View], None], lanes: int, threads: int | None, bound: int | None) -> Any:
     """Every kernel takes every array, so sizes are never compiled in and a body needs one argument."""
     kind: Any = _array_types(lanes)
 
     @inline
     def run(*arrays: Any) -> None:
-        body(View(Arrays(*arrays), lanes, threads))
+        body(View(Arrays(*arrays), lanes, threads, bound))
 
     # fmt: off
     def kernel(  # type: ignore[no-untyped-def]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dem.engines.interface import Stretch, Tally
-from dem.engines.taichi_engine import lists, search, stepping, tallies
+from dem.engines.taichi_engine import lists, lower_pairs, search, stepping, tallies
 from dem.engines.taichi_engine.batch import Batch
 from dem.engines.taichi_engine.device import Device
 from dem.engines.taichi_engine.layout import (
@@ -66,8 +66,7 @@ class TaichiEngine:
         self._last_life = MOST_STEPS_PER_LAUNCH
         self._linked = False
         self._load(states)
-        self._open([Stretch(0, Controls(0.0))] * len(systems), by_pass=True)
-        self._build_lists()
+        self._compile()
 
     @property
     def launches(self) -> int:
@@ -80,13 +79,12 @@ class TaichiEngine:
         return self._device.transfers
 
     def advance(self, stretches: Sequence[Stretch]) -> list[Tally]:
+        for stretch in stretches:
+            stretch.check()
         by_pass = self._prefers_passes(stretches)
         self._open(stretches, by_pass)
         while self._status[:, STATUS.steps].any():
-            if by_pass:
-                self._step_by_pass()
-            else:
-                self._device.launch(stepping.step_by_group)
+            self._step(by_pass)
             self._status = self._device.download("status")
             if (stale := self._status[:, STATUS.stale] > 0).any():
                 self._last_life = int(self._status[stale, STATUS.age].min())
@@ -117,6 +115,16 @@ class TaichiEngine:
         device.allocate("on_first", 1)
         self._allocate_slots(self._lanes)
 
+    def _compile(self) -> None:
+        """Build the first lists and take a stretch of no steps, so that `advance` finds its kernels ready."""
+        count = len(self._frames)
+        by_pass = self._prefers_passes([Stretch(1, Controls(0.0))] * count)
+        self._open([Stretch(0, Controls(0.0))] * count, by_pass)
+        self._build_lists()
+        self._step(by_pass)
+        self._device.launch(lists.stash_history)
+        self._close()
+
     def _prefers_passes(self, stretches: Sequence[Stretch]) -> bool:
         """On a CPU, passes pay only when the groups are too few to keep the threads busy."""
         threads = self._device.threads
@@ -145,7 +153,7 @@ class TaichiEngine:
             rows[leaders, STATUS.free] = controls.has_free_shaft
             rows[leaders, STATUS.age] = self._status[chambers, STATUS.age].max()
             rows[:, STATUS.fault] = fault = self._status[chambers, STATUS.fault].max()
-            rows[leaders, STATUS.steps] = max(steps, 0) if fault == SOUND else 0
+            rows[leaders, STATUS.steps] = steps if fault == SOUND else 0
             settings[chambers] = self._settings(index, controls)
         self._status = status
         self._device.upload("status", status)
@@ -167,15 +175,18 @@ class TaichiEngine:
         )
         return np.array(flatten(settings), dtype=np.float64)
 
-    def _step_by_pass(self) -> None:
-        """A group with stale lists idles out its launch, so launches are kept shorter than the lists' life."""
+    def _step(self, by_pass: bool) -> None:
+        if not by_pass:
+            self._device.launch(stepping.step_by_group)
+            return
         if not self._linked:
             self._grow("on_first", self._slots * quads(Load))
             self._grow("links", 2 * self._slots, 1)
-            self._device.launch(lists.link_lower_pairs)
+            self._device.launch(lower_pairs.link_lower_pairs)
             self._linked = True
+        # A group whose lists go stale idles out its launch, so a launch is kept shorter than their life.
         life = max(self._last_life, int(self._status[:, STATUS.age].max()))
-        steps = min(int(self._status[:, STATUS.steps].max()), max(life // 2, 1), MOST_STEPS_PER_LAUNCH)
+        steps = max(min(int(self._status[:, STATUS.steps].max()), life // 2, MOST_STEPS_PER_LAUNCH), 1)
         self._device.launch(stepping.step_by_pass, repeats=1 << (steps.bit_length() - 1))
 
     def _build_lists(self) -> None:
@@ -192,7 +203,7 @@ class TaichiEngine:
             self._allocate_slots(math.ceil(HEADROOM * needed))
         device.launch(lists.fill_lists)
         self._grow("on_second", self._slots * SLOT_QUADS)
-        self._status = device.download("status")
+        self._status[:, STATUS.age] = 0
         self._linked = False
         self.list_builds += 1
 

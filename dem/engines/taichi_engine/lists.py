@@ -17,9 +17,15 @@ from dem.engines.taichi_engine.layout import (
     TOTALS,
     Stashed,
 )
+from dem.engines.taichi_engine.passes import (
+    EACH_CHAMBER,
+    EACH_CHUNK,
+    EACH_PLACE,
+    over,
+)
 from dem.engines.taichi_engine.runtime import ti
 from dem.engines.taichi_engine.tables import Index, Kernel, assign, blocks_in, body, contact, field, is_listed
-from dem.engines.taichi_engine.tracing import SCALAR, inline, put
+from dem.engines.taichi_engine.tracing import SCALAR, at, inline, put
 from dem.physics.contacts import reduce_pair, reduce_wall
 from dem.physics.motion import Ball
 from dem.physics.records import flatten
@@ -31,82 +37,61 @@ PAIRS, WALLS = (SPAN.pair_slot, SPAN.pair_count), (SPAN.wall_slot, SPAN.wall_cou
 RUNS_IN_CHUNKS = (*PAIRS, CHUNKS.pair_slot), (*WALLS, CHUNKS.wall_slot)
 
 
-@ti.func
-def stash_history(a: Kernel):
+def stash_history(a: View) -> None:
     """Copy out every contact that has history, ball by ball."""
-    a.totals[0, TOTALS.stashed] = 0
-    a.share(2048)
-    for place in range(a.spans.shape[0]):
-        listed = a.spans[place, SPAN.pair_count] + a.spans[place, SPAN.wall_count]
-        start = ti.atomic_add(a.totals[0, TOTALS.stashed], listed)
-        row = start
-        for first, count in ti.static((PAIRS, WALLS)):
-            for slot in range(a.spans[place, first], a.spans[place, first] + a.spans[place, count]):
-                size = 0.0
-                for column, stashed in ti.static(HISTORY):
-                    size += ti.abs(contact(a, slot, column))
-                    assign(field(a.on_second, Stashed, row, stashed), contact(a, slot, column))
-                partner = body(a, slot, 1)
-                if ti.static(first == SPAN.wall_slot):
-                    partner = -1 - partner
-                assign(field(a.on_second, Stashed, row, STASHED.partner), ti.cast(partner, ti.f64))
-                row += ti.cast(size != 0.0, ti.i32)
-        a.spans[place, SPAN.stash_row] = start
-        a.spans[place, SPAN.stash_count] = row - start
+    put(at(a.totals, 0, TOTALS.stashed), 0)
+    _stash_balls(a)
 
 
-@ti.func
-def fill_lists(a: Kernel):
+def fill_lists(a: View) -> None:
     """Write the stashed and the new contacts, sorted, into the slots that the search reserved."""
-    a.share(64)
-    for chunk in range(a.chunks.shape[0]):
-        a.chunks[chunk, CHUNKS.wall_slot] = a.chunks[chunk, CHUNKS.wall_slot] + a.totals[0, TOTALS.pair_slots]
-        empty = (chunk + 1) * CHUNK - 1
-        _pad(a, a.chunks[chunk, CHUNKS.pair_slot], a.chunks[chunk, CHUNKS.pair_count], empty, empty)
-        _pad(a, a.chunks[chunk, CHUNKS.wall_slot], a.chunks[chunk, CHUNKS.wall_count], empty, 0)
-    a.share(512)
-    for place in range(a.spans.shape[0]):
-        for first, count, base in ti.static(RUNS_IN_CHUNKS):
-            a.spans[place, first] = a.spans[place, first] + a.chunks[place // CHUNK, base]
-            a.spans[place, count] = 0
-        if is_listed(a, place):
-            _sort_partners(a, place)
-            _fill_contacts(a, place)
-    a.share(0)
-    for group in range(a.status.shape[0]):
-        a.status[group, STATUS.stale] = 0
-        a.status[group, STATUS.age] = 0
+    _open_chunks(a)
+    _fill_balls(a)
+    _release_groups(a)
 
 
-@ti.func
-def link_lower_pairs(a: Kernel):
-    """For steps taken pass by pass: list the slots in which each ball is the higher one, by lower ball."""
-    # The first links hold each slot's rank among those of its higher ball.
-    a.totals[0, TOTALS.links] = a.totals[0, TOTALS.pair_slots]
-    a.share(1 << 14)
-    for place in range(a.spans.shape[0]):
-        a.spans[place, SPAN.lower_count] = 0
-    a.share(1 << 14)
-    for slot in range(a.totals[0, TOTALS.pair_slots]):
-        a.links[slot, 0] = ti.atomic_add(a.spans[body(a, slot, 1), SPAN.lower_count], 1)
-    a.share(1 << 14)
-    for place in range(a.spans.shape[0]):
-        count = a.spans[place, SPAN.lower_count]
-        a.spans[place, SPAN.lower_link] = ti.atomic_add(a.totals[0, TOTALS.links], count)
-    a.share(1 << 14)
-    for slot in range(a.totals[0, TOTALS.pair_slots]):
-        a.links[a.spans[body(a, slot, 1), SPAN.lower_link] + a.links[slot, 0], 0] = slot
-    a.share(4096)
-    for place in range(a.spans.shape[0]):
-        start = a.spans[place, SPAN.lower_link]
-        for link in range(start + 1, start + a.spans[place, SPAN.lower_count]):
-            slot, gap = a.links[link, 0], link
-            while gap > start:
-                if body(a, a.links[gap - 1, 0], 0) < body(a, slot, 0):
-                    break
-                a.links[gap, 0] = a.links[gap - 1, 0]
-                gap -= 1
-            a.links[gap, 0] = slot
+@over(EACH_PLACE, 2048)
+def _stash_balls(a: Kernel, place: Index):
+    listed = a.spans[place, SPAN.pair_count] + a.spans[place, SPAN.wall_count]
+    start = ti.atomic_add(a.totals[0, TOTALS.stashed], listed)
+    row = start
+    for first, count in ti.static((PAIRS, WALLS)):
+        for slot in range(a.spans[place, first], a.spans[place, first] + a.spans[place, count]):
+            size = 0.0
+            for column, stashed in ti.static(HISTORY):
+                size += ti.abs(contact(a, slot, column))
+                assign(field(a.on_second, Stashed, row, stashed), contact(a, slot, column))
+            partner = body(a, slot, 1)
+            if ti.static(first == SPAN.wall_slot):
+                partner = -1 - partner
+            assign(field(a.on_second, Stashed, row, STASHED.partner), ti.cast(partner, ti.f64))
+            row += ti.cast(size != 0.0, ti.i32)
+    a.spans[place, SPAN.stash_row] = start
+    a.spans[place, SPAN.stash_count] = row - start
+
+
+@over(EACH_CHUNK, 64)
+def _open_chunks(a: Kernel, chunk: Index):
+    a.chunks[chunk, CHUNKS.wall_slot] = a.chunks[chunk, CHUNKS.wall_slot] + a.totals[0, TOTALS.pair_slots]
+    empty = (chunk + 1) * CHUNK - 1
+    _pad(a, a.chunks[chunk, CHUNKS.pair_slot], a.chunks[chunk, CHUNKS.pair_count], empty, empty)
+    _pad(a, a.chunks[chunk, CHUNKS.wall_slot], a.chunks[chunk, CHUNKS.wall_count], empty, 0)
+
+
+@over(EACH_PLACE, 512)
+def _fill_balls(a: Kernel, place: Index):
+    for first, count, base in ti.static(RUNS_IN_CHUNKS):
+        a.spans[place, first] = a.spans[place, first] + a.chunks[place // CHUNK, base]
+        a.spans[place, count] = 0
+    if is_listed(a, place):
+        _sort_partners(a, place)
+        _fill_contacts(a, place)
+
+
+@over(EACH_CHAMBER, 0)
+def _release_groups(a: Kernel, group: Index):
+    a.status[group, STATUS.stale] = 0
+    a.status[group, STATUS.age] = 0
 
 
 @ti.func

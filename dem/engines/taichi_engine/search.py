@@ -20,6 +20,12 @@ from dem.engines.taichi_engine.layout import (
     TOTALS,
 )
 from dem.engines.taichi_engine.lists import stashed_partner, stashed_row
+from dem.engines.taichi_engine.passes import (
+    EACH_CELL_RUN,
+    EACH_CHUNK,
+    EACH_PLACE,
+    over,
+)
 from dem.engines.taichi_engine.runtime import ti
 from dem.engines.taichi_engine.tables import (
     BALL,
@@ -34,7 +40,7 @@ from dem.engines.taichi_engine.tables import (
     mark,
 )
 from dem.engines.taichi_engine.tallies import inspect
-from dem.engines.taichi_engine.tracing import SCALAR, inline
+from dem.engines.taichi_engine.tracing import SCALAR, at, inline, put
 from dem.physics.motion import Ball
 from dem.physics.records import flatten
 from dem.physics.walls import Wall, clearance
@@ -48,51 +54,86 @@ CHAMBER_STRIDE = 1_000_003
 ANCHOR = tuple(flatten(MARK.anchor))
 
 
-@ti.func
-def sort_into_cells(a: Kernel):
+def sort_into_cells(a: View) -> None:
     """Anchor every ball where it is, with a new allowance, and sort the balls by cell."""
-    a.share(64)
-    for chunk in range(a.chunks.shape[0]):
-        inspect(a, chunk)
-    a.share(1 << 16)
-    for cell in range(a.cells.shape[0]):
+    inspect(a)
+    _empty_cells(a)
+    _count_balls(a)
+    _sum_runs(a)
+    _start_runs(a)
+    _start_cells(a)
+    _bin_balls(a)
+
+
+def find_neighbours(a: View) -> None:
+    """List each ball's new partners, and count the slots needed. Links past the end are only counted."""
+    put(at(a.totals, 0, TOTALS.links), a.spans.shape[0] * LINK_ROOM)
+    put(at(a.totals, 0, TOTALS.pair_slots), 0)
+    put(at(a.totals, 0, TOTALS.wall_slots), 0)
+    _search_all(a)
+    _search_crowded(a)
+    _reserve_slots(a)
+
+
+@over(EACH_CELL_RUN, 256)
+def _empty_cells(a: Kernel, run: Index):
+    for cell in range(run * CELL_RUN, (run + 1) * CELL_RUN):
         a.cells[cell, CELL.balls] = 0
-    a.share(4096)
-    for place in range(a.spans.shape[0]):
-        if is_listed(a, place):
-            _anchor(a, place)
-            cell = _cell_of(a, place)
-            a.spans[place, SPAN.cell] = cell
-            a.spans[place, SPAN.rank] = ti.atomic_add(a.cells[cell, CELL.balls], 1)
-    _number_cells(a)
-    a.share(4096)
-    for place in range(a.spans.shape[0]):
-        if is_listed(a, place):
-            start = a.cells[a.spans[place, SPAN.cell], CELL.start]
-            a.spans[start + a.spans[place, SPAN.rank], SPAN.binned] = place
+
+
+@over(EACH_PLACE, 4096)
+def _count_balls(a: Kernel, place: Index):
+    if is_listed(a, place):
+        _anchor(a, place)
+        cell = _cell_of(a, place)
+        a.spans[place, SPAN.cell] = cell
+        a.spans[place, SPAN.rank] = ti.atomic_add(a.cells[cell, CELL.balls], 1)
+
+
+@over(EACH_CELL_RUN, 256)
+def _sum_runs(a: Kernel, run: Index):
+    balls = 0
+    for cell in range(run * CELL_RUN, (run + 1) * CELL_RUN):
+        balls += a.cells[cell, CELL.balls]
+    a.cells[(run + 1) * CELL_RUN, CELL.start] = balls
 
 
 @ti.func
-def find_neighbours(a: Kernel):
-    """List each ball's new partners, and count the slots needed. Links past the end are only counted."""
-    a.totals[0, TOTALS.links] = a.spans.shape[0] * LINK_ROOM
-    a.totals[0, TOTALS.pair_slots], a.totals[0, TOTALS.wall_slots] = 0, 0
-    a.share(512)
-    for place in range(a.spans.shape[0]):
+def _start_runs(a: Kernel):
+    ti.loop_config(serialize=True)
+    for run in range(ti.raw_div(a.cells.shape[0], CELL_RUN)):
+        after = (run + 1) * CELL_RUN
+        a.cells[after, CELL.start] = a.cells[after, CELL.start] + a.cells[run * CELL_RUN, CELL.start]
+
+
+@over(EACH_CELL_RUN, 256)
+def _start_cells(a: Kernel, run: Index):
+    for cell in range(run * CELL_RUN, (run + 1) * CELL_RUN - 1):
+        a.cells[cell + 1, CELL.start] = a.cells[cell, CELL.start] + a.cells[cell, CELL.balls]
+
+
+@over(EACH_PLACE, 4096)
+def _bin_balls(a: Kernel, place: Index):
+    if is_listed(a, place):
+        start = a.cells[a.spans[place, SPAN.cell], CELL.start]
+        a.spans[start + a.spans[place, SPAN.rank], SPAN.binned] = place
+
+
+@over(EACH_PLACE, 512)
+def _search_all(a: Kernel, place: Index):
+    a.spans[place, SPAN.new_count] = 0
+    if is_listed(a, place):
+        _search(a, place, place * LINK_ROOM, LINK_ROOM)
+
+
+@over(EACH_PLACE, 4096)
+def _search_crowded(a: Kernel, place: Index):
+    count = a.spans[place, SPAN.new_count]
+    if count > LINK_ROOM:
+        start = ti.atomic_add(a.totals[0, TOTALS.links], count)
         a.spans[place, SPAN.new_count] = 0
-        if is_listed(a, place):
-            _search(a, place, place * LINK_ROOM, LINK_ROOM)
-    a.share(4096)
-    for place in range(a.spans.shape[0]):
-        count = a.spans[place, SPAN.new_count]
-        if count > LINK_ROOM:
-            start = ti.atomic_add(a.totals[0, TOTALS.links], count)
-            a.spans[place, SPAN.new_count] = 0
-            if start + count <= a.links.shape[0]:
-                _search(a, place, start, count)
-    a.share(64)
-    for chunk in range(a.chunks.shape[0]):
-        _reserve_slots(a, chunk)
+        if start + count <= a.links.shape[0]:
+            _search(a, place, start, count)
 
 
 @ti.func
@@ -128,31 +169,6 @@ def _cell_of(a: Kernel, place: Index):
     strides = _strides(a)
     number = a.chunks[chunk, CHUNKS.chamber] * CHAMBER_STRIDE + x * strides[0] + y * strides[1] + z
     return number & (a.cells.shape[0] - 2)
-
-
-@inline
-def _runs(a: View) -> Any:
-    """Vulkan's code generator has no floor division in the bound of a parallel loop."""
-    return ti.raw_div(a.cells.shape[0], CELL_RUN)
-
-
-@ti.func
-def _number_cells(a: Kernel):
-    """A prefix sum in three passes: over each run, over the runs, and within each run."""
-    a.share(256)
-    for run in range(_runs(a)):
-        balls = 0
-        for cell in range(run * CELL_RUN, (run + 1) * CELL_RUN):
-            balls += a.cells[cell, CELL.balls]
-        a.cells[(run + 1) * CELL_RUN, CELL.start] = balls
-    ti.loop_config(serialize=True)
-    for run in range(_runs(a)):
-        after = (run + 1) * CELL_RUN
-        a.cells[after, CELL.start] = a.cells[after, CELL.start] + a.cells[run * CELL_RUN, CELL.start]
-    a.share(256)
-    for run in range(_runs(a)):
-        for cell in range(run * CELL_RUN, (run + 1) * CELL_RUN - 1):
-            a.cells[cell + 1, CELL.start] = a.cells[cell, CELL.start] + a.cells[cell, CELL.balls]
 
 
 @ti.func
@@ -210,7 +226,7 @@ def _link(a: Kernel, place: Index, partner: Index, room: Index):
             a.links[a.spans[place, SPAN.new_link] + count, 0] = partner
 
 
-@ti.func
+@over(EACH_CHUNK, 64)
 def _reserve_slots(a: Kernel, chunk: Index):
     """Slots are counted from the start of the pairs' or the walls' region; a ball's, from its chunk's."""
     pairs, walls = 0, 0

@@ -5,7 +5,15 @@ A wall's load is summed ball by ball within each chunk.
 """
 
 from dem.engines.taichi_engine.blocks import move_balls, settings_of, touch_pairs, touch_walls, turn_frame
+from dem.engines.taichi_engine.device import View
 from dem.engines.taichi_engine.layout import CHUNK, CHUNKS, SPAN, STATUS, SUMS, TOTALS
+from dem.engines.taichi_engine.passes import (
+    EACH_BALL_BLOCK,
+    EACH_CHAMBER,
+    EACH_CHUNK,
+    EACH_CONTACT_BLOCK,
+    over,
+)
 from dem.engines.taichi_engine.runtime import ti
 from dem.engines.taichi_engine.tables import Index, Kernel, blocks_in, body, field, group_of, per_lane
 from dem.engines.taichi_engine.tracing import quads
@@ -21,59 +29,72 @@ LOAD_QUADS, WALL_LOAD_QUADS = quads(Load), quads(WallLoad)
 TORQUE, ON_DRUM = columns(WallLoad).torque, columns(Wall).on_drum
 
 
-@ti.func
-def step_by_group(a: Kernel):
+def step_by_group(a: View) -> None:
     """For CPUs: a thread steps a whole group, in its own cache, until it is done or needs new lists."""
-    a.share(1)
-    for group in range(a.status.shape[0]):
-        first, end = a.status[group, STATUS.first_chunk], a.status[group, STATUS.end_chunk]
-        while _is_ready(a, group):
-            for chunk in range(first, end):
-                _touch_chunk(a, chunk, group)
-                _sum_walls(a, chunk)
-            _turn(a, group)
-            settings = ti.static(settings_of(a, group))
-            strayed = 0
-            for chunk in range(first, end):
-                start = per_lane(a, chunk * CHUNK)
-                for block in range(start, start + blocks_in(a, a.chunks[chunk, CHUNKS.balls])):
-                    strayed += move_balls(a, block, settings)
-            if strayed:
-                a.status[group, STATUS.stale] = 1
+    _step_groups(a)
 
 
-@ti.func
-def step_by_pass(a: Kernel):
-    """For GPUs and single large beds: one step of every group that is ready, in four parallel passes."""
-    a.share(128)
-    for block in range(a.bodies.shape[0]):
-        pair_blocks = per_lane(a, a.totals[0, TOTALS.pair_slots])
-        if block < pair_blocks + per_lane(a, a.totals[0, TOTALS.wall_slots]):
-            chunk = a.bodies[block, 0] // CHUNK
-            group = group_of(a, chunk)
-            if _is_ready(a, group):
-                if block < pair_blocks:
-                    touch_pairs(a, block, settings_of(a, group), False)
-                else:
-                    touch_walls(a, block, a.chunks[chunk, CHUNKS.first_wall], settings_of(a, group), False)
-    a.share(64)
-    for chunk in range(a.chunks.shape[0]):
-        if _is_ready(a, group_of(a, chunk)):
+def step_by_pass(a: View) -> None:
+    """For GPUs and single large beds: one step of every group that is ready."""
+    _touch_blocks(a)
+    _sum_chunks(a)
+    _turn_groups(a)
+    _move_blocks(a)
+
+
+@over(EACH_CHAMBER, 1)
+def _step_groups(a: Kernel, group: Index):
+    first, end = a.status[group, STATUS.first_chunk], a.status[group, STATUS.end_chunk]
+    while _is_ready(a, group):
+        for chunk in range(first, end):
+            _touch_chunk(a, chunk, group)
             _sum_walls(a, chunk)
-    a.share(0)
-    for group in range(a.status.shape[0]):
-        a.status[group, STATUS.moving] = _is_ready(a, group)
-        if a.status[group, STATUS.moving]:
-            _turn(a, group)
-    a.share(64)
-    for block in range(per_lane(a, a.spans.shape[0])):
-        start = block * a.lanes.count
-        group = group_of(a, start // CHUNK)
-        if a.status[group, STATUS.moving] and start % CHUNK < a.chunks[start // CHUNK, CHUNKS.balls]:
-            for place in range(start, start + a.lanes.count):
-                _collect_load(a, place)
-            if move_balls(a, block, settings_of(a, group)):
-                a.status[group, STATUS.stale] = 1
+        _turn(a, group)
+        settings = ti.static(settings_of(a, group))
+        strayed = 0
+        for chunk in range(first, end):
+            start = per_lane(a, chunk * CHUNK)
+            for block in range(start, start + blocks_in(a, a.chunks[chunk, CHUNKS.balls])):
+                strayed += move_balls(a, block, settings)
+        if strayed:
+            a.status[group, STATUS.stale] = 1
+
+
+@over(EACH_CONTACT_BLOCK, 128)
+def _touch_blocks(a: Kernel, block: Index):
+    pair_blocks = per_lane(a, a.totals[0, TOTALS.pair_slots])
+    if block < pair_blocks + per_lane(a, a.totals[0, TOTALS.wall_slots]):
+        chunk = a.bodies[block, 0] // CHUNK
+        group = group_of(a, chunk)
+        if _is_ready(a, group):
+            if block < pair_blocks:
+                touch_pairs(a, block, settings_of(a, group), False)
+            else:
+                touch_walls(a, block, a.chunks[chunk, CHUNKS.first_wall], settings_of(a, group), False)
+
+
+@over(EACH_CHUNK, 64)
+def _sum_chunks(a: Kernel, chunk: Index):
+    if _is_ready(a, group_of(a, chunk)):
+        _sum_walls(a, chunk)
+
+
+@over(EACH_CHAMBER, 0)
+def _turn_groups(a: Kernel, group: Index):
+    a.status[group, STATUS.moving] = _is_ready(a, group)
+    if a.status[group, STATUS.moving]:
+        _turn(a, group)
+
+
+@over(EACH_BALL_BLOCK, 64)
+def _move_blocks(a: Kernel, block: Index):
+    start = block * a.lanes.count
+    group = group_of(a, start // CHUNK)
+    if a.status[group, STATUS.moving] and start % CHUNK < a.chunks[start // CHUNK, CHUNKS.balls]:
+        for place in range(start, start + a.lanes.count):
+            _collect_load(a, place)
+        if move_balls(a, block, settings_of(a, group)):
+            a.status[group, STATUS.stale] = 1
 
 
 @ti.func

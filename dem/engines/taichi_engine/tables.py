@@ -9,8 +9,9 @@ from dem.engines.taichi_engine.tracing import QUAD, at, held, inline, put, quads
 from dem.physics.motion import Ball
 from dem.physics.records import columns, flatten
 
-# Taichi reads annotations: a `View` is passed at compile time, and an index by value.
-Kernel: TypeAlias = ti.template()  # type: ignore[valid-type]
+# Taichi reads annotations: these two are passed at compile time, and an index by value.
+Fixed: TypeAlias = ti.template()  # type: ignore[valid-type]
+Kernel: TypeAlias = Fixed  # a View
 Index: TypeAlias = ti.i32
 
 BALL = columns(Ball)

@@ -1,5 +1,6 @@
 """Kernels that look over the balls and contacts between steps: faults, peaks and heat."""
 
+from dem.engines.taichi_engine.device import View
 from dem.engines.taichi_engine.layout import (
     CHUNK,
     CHUNKS,
@@ -11,39 +12,50 @@ from dem.engines.taichi_engine.layout import (
     STATUS,
     SUMS,
 )
+from dem.engines.taichi_engine.passes import (
+    EACH_CHUNK,
+    over,
+)
 from dem.engines.taichi_engine.runtime import ti
 from dem.engines.taichi_engine.tables import BALL, Index, Kernel, assign, ball_vector, contact, group_of, mark
+from dem.engines.taichi_engine.tracing import quads
+from dem.physics.contacts import WallLoad
 
 HUGE = 1e100
+WALL_LOAD_QUADS = quads(WallLoad)
 
 
-@ti.func
-def open_stretch(a: Kernel):
-    a.share(4096)
-    for row in range(a.wall_sums.shape[0]):
+def open_stretch(a: View) -> None:
+    _clear_sums(a)
+
+
+def close_stretch(a: View) -> None:
+    inspect(a)
+    _collect_marks(a)
+
+
+@over(EACH_CHUNK, 4096)
+def _clear_sums(a: Kernel, chunk: Index):
+    start = a.chunks[chunk, CHUNKS.first_sum] * WALL_LOAD_QUADS
+    for row in range(start, start + a.chunks[chunk, CHUNKS.walls] * WALL_LOAD_QUADS):
         a.wall_sums[row] = ti.Vector([0.0, 0.0, 0.0, 0.0])
-    a.share(4096)
-    for chunk in range(a.chunks.shape[0]):
-        a.chunk_sums[chunk, SUMS.peak_overlap] = 0.0
+    a.chunk_sums[chunk, SUMS.peak_overlap] = 0.0
 
 
-@ti.func
-def close_stretch(a: Kernel):
-    """Move the balls' heat and peaks to their chunks' sums."""
-    a.share(64)
-    for chunk in range(a.chunks.shape[0]):
-        inspect(a, chunk)
-        heat, peak = 0.0, 0.0
-        for place in range(chunk * CHUNK, chunk * CHUNK + a.chunks[chunk, CHUNKS.balls]):
-            heat += mark(a, place, MARK.heat)
-            peak = ti.max(peak, mark(a, place, MARK.peak_rate_squared))
-            assign(mark(a, place, MARK.heat), 0.0)
-            assign(mark(a, place, MARK.peak_rate_squared), 0.0)
-        a.chunk_sums[chunk, SUMS.heat] = heat
-        a.chunk_sums[chunk, SUMS.peak_rate_squared] = peak
+@over(EACH_CHUNK, 64)
+def _collect_marks(a: Kernel, chunk: Index):
+    """Move the balls' heat and peak rates to their chunk's sums."""
+    heat, peak = 0.0, 0.0
+    for place in range(chunk * CHUNK, chunk * CHUNK + a.chunks[chunk, CHUNKS.balls]):
+        heat += mark(a, place, MARK.heat)
+        peak = ti.max(peak, mark(a, place, MARK.peak_rate_squared))
+        assign(mark(a, place, MARK.heat), 0.0)
+        assign(mark(a, place, MARK.peak_rate_squared), 0.0)
+    a.chunk_sums[chunk, SUMS.heat] = heat
+    a.chunk_sums[chunk, SUMS.peak_rate_squared] = peak
 
 
-@ti.func
+@over(EACH_CHUNK, 64)
 def inspect(a: Kernel, chunk: Index):
     """Move the contacts' peak overlaps to the chunk's sums, and stop its group if it has blown up."""
     group = group_of(a, chunk)
