@@ -15,7 +15,7 @@ from dem.system import State
 from experiments.case import Case
 from experiments.results.folder import CHECKPOINT, FAILURE, REQUEST
 from experiments.results.frames import write_frame
-from experiments.results.result import Result, load_result, save_result
+from experiments.results.result import Result, load_result, save_result, stored_case
 from experiments.results.storage import reading_json, write_json
 from experiments.rigs import RIGS, rig_class
 from experiments.rigs.rig import Rig
@@ -64,7 +64,8 @@ class Job:
         """The unfinished job in `folder`: from its checkpoint, or from the start if it has none yet."""
         if not (folder / CHECKPOINT).exists():
             with reading_json(folder / REQUEST, "request") as request:
-                kind, case, engine = request["kind"], Case.checked(request["case"]), request["engine"]
+                kind, engine = request["kind"], request["engine"]
+                case = stored_case(request["case"], folder / REQUEST)
             return cls(*fill_rig(_known(kind, folder), case), folder, engine)
         saved = load_result(folder / CHECKPOINT)
         if (physics := saved.versions["physics"]) != PHYSICS_VERSION:
@@ -84,13 +85,7 @@ class Job:
     def note_start(self, state: State, controls: Controls) -> None:
         from dem.budget import energy
 
-        self.rig.memory["first_energy"] = energy(self.rig.system, state, controls).total
-
-    def note_speed(self, steps: int, seconds: float, *, cold: bool) -> None:
-        """An engine's first stretch may include its compiler's time, so it counts only if no other does."""
-        memory, name = self.rig.memory, "cold_timing" if cold else "timing"
-        steps_before, seconds_before = memory.get(name, (0, 0.0))
-        memory[name] = [steps_before + steps, seconds_before + seconds]
+        self.rig.memory.update(first_energy=energy(self.rig.system, state, controls).total, stepping_s=0.0)
 
     def frame_is_due(self) -> bool:
         rate = self.rig.case.output.frames_per_revolution / self.rig.period
@@ -113,7 +108,6 @@ class Job:
         """Summarise the run and store its result."""
         rig, series = self.rig, self.rig.series
         balls, steps = len(rig.system.radius), int(series["steps"].sum())
-        timed_steps, seconds = rig.memory.get("timing") or rig.memory["cold_timing"]
         summary = {
             "balls": balls,
             "mass_kg": float(rig.system.mass.sum()),
@@ -122,7 +116,7 @@ class Job:
             "largest_overlap": float(series["peak_overlap"].max() / (2 * rig.system.smallest_radius)),
             "time_step_s": float(series["time_step"][-1]),
             "steps": steps,
-            "ball_steps_per_s": balls * timed_steps / seconds,
+            "ball_steps_per_s": balls * steps / rig.memory["stepping_s"],
         }
         result = self._result(state, engine, summary)
         save_result(result)

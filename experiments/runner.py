@@ -36,7 +36,6 @@ def run_jobs(
         solver = start_engine(
             [job.rig.system for job in jobs], [job.take_first_state() for job in jobs], engine, threads
         )
-        cold = True
         while running := {index: job for index, job in enumerate(jobs) if index not in outcomes}:
             stopping = bool(stop)
             # Before the rigs are asked for more: asking moves them on, and a resumed run asks again.
@@ -55,8 +54,7 @@ def run_jobs(
                         stretches[index] = stretch
                 except SimulationError as error:
                     outcomes[index] = error
-            outcomes.update(_advance(jobs, solver, stretches, cold=cold))
-            cold = False
+            outcomes.update(_advance(jobs, solver, stretches))
             if rigs := [job.rig for index, job in running.items() if index not in outcomes]:
                 progress(
                     rigs[0].phase, (len(outcomes) + sum(rig.fraction_done() for rig in rigs)) / len(jobs)
@@ -74,9 +72,7 @@ def _observe(job: Job, solver: Engine, index: int, stretch: Stretch) -> None:
         job.save_frame(solver.state(index), stretch)
 
 
-def _advance(
-    jobs: Sequence[Job], solver: Engine, stretches: list[Stretch], *, cold: bool
-) -> dict[int, SimulationError]:
+def _advance(jobs: Sequence[Job], solver: Engine, stretches: list[Stretch]) -> dict[int, SimulationError]:
     """Take the stretches and record them. Returns the jobs that failed."""
     work = [stretch.steps * len(job.rig.system.radius) for job, stretch in zip(jobs, stretches, strict=True)]
     if not any(work):
@@ -94,5 +90,5 @@ def _advance(
             failures[index] = error
             continue
         job.rig.record(stretch, tally)
-        job.note_speed(stretch.steps, seconds * work[index] / sum(work), cold=cold)
+        job.rig.memory["stepping_s"] += seconds * work[index] / sum(work)
     return failures

@@ -17,9 +17,9 @@ USUAL_SPEED = 1e7
 """Ball-steps a second on one core, assumed until the folder holds a result that says better."""
 SECONDS_PER_CASE = 0.1
 SPEED_SAMPLES = 50
-# Fitted to the files of the default clutch, whose balls have about three contacts each.
-RESULT_BYTES, RESULT_BYTES_PER_BALL, BYTES_PER_SAMPLE = 40e3, 520, 2500
-FRAME_BYTES, FRAME_BYTES_PER_BALL = 15e3, 115
+# From the files' layout, for six chambers and the default bed's three contacts a ball.
+RESULT_BYTES, RESULT_BYTES_PER_BALL, BYTES_PER_SAMPLE = 40e3, 580, 2500
+FRAME_BYTES, FRAME_BYTES_PER_BALL = 15e3, 120
 
 
 @dataclass(frozen=True)

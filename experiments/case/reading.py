@@ -16,6 +16,7 @@ FORMAT_VERSION = 1
 
 _PLAIN_QUOTES = str.maketrans("\u201c\u201d\u201e\u2018\u2019", '"""\'\'')
 _DECIMAL_COMMA = re.compile(r"=\s*[-+]?\d+,\d+\s*(#.*)?$")
+_NUMBER_LIST = re.compile(r"\[[-+\d,\s]+\]")
 
 
 def load_case(source: CaseSource = None, settings: Mapping[str, Any] | None = None) -> Case:
@@ -35,6 +36,7 @@ def load_case(source: CaseSource = None, settings: Mapping[str, Any] | None = No
 def read_tables(path: str | Path) -> dict[str, Any]:
     """A TOML file's tables, with keys in lower case. A top-level `format_version` is checked and dropped."""
     text = read_text(path).translate(_PLAIN_QUOTES)
+    _check_lists(text, path)
     try:
         tables = _lower_keys(tomllib.loads(text), path)
     except tomllib.TOMLDecodeError as error:
@@ -63,6 +65,16 @@ def parse_settings(assignments: Iterable[str]) -> dict[str, Any]:
             value = text
         settings.update(leaves({key.lower(): value}))
     return settings
+
+
+def _check_lists(text: str, path: str | Path) -> None:
+    """[0,1, 0,2] is valid TOML for four numbers, but its writer meant two."""
+    for numbers in _NUMBER_LIST.findall(re.sub(r"#.*", "", text)):
+        if re.search(r"\d,\d", numbers) and re.search(r"\d,[ \t]+[-+]?\d", numbers):
+            raise InputError(
+                f"{path}: {' '.join(numbers.split())[:80]} is ambiguous: "
+                "use a decimal point, or put a space after every comma"
+            )
 
 
 def _lower_keys(value: Any, path: str | Path) -> Any:

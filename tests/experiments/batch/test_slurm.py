@@ -1,0 +1,109 @@
+import json
+import re
+
+import pytest
+
+from experiments import InputError, load_result, sweep
+from experiments.batch.slurm.settings import load_slurm_settings
+from experiments.results.lock import holder
+from tests.experiments.batch.helpers import clutch_dem, start, stored_bits, table, wait_until, write_study
+from tests.experiments.batch.loopback_slurm import loopback_slurm
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with loopback_slurm() as running:
+        yield running
+
+
+def is_under_way(folder):
+    return (held := holder(folder)) is not None and held.activity == "at slip"
+
+
+def test_an_array_with_a_requeued_task_gives_the_local_table(cluster, tmp_path):
+    cases = "cases = [{solver.revolutions = 80}, {solver.seed = 2}, {solver.time_step_scale = 4}]"
+    study, local, out = write_study(tmp_path, cases), tmp_path / "local", tmp_path / "on slurm"
+    (tmp_path / "slurm.toml").write_text('partition = "test"\ntime_min = 9\nmemory_gb = 1\narray_size = 2\n')
+    longest = out / sweep(study, out=local, jobs=1).rows[0]["folder"]
+    words, where = (
+        ("sweep", study, "--out", out, "--slurm", "--json"),
+        {"env": cluster.environment, "cwd": tmp_path},
+    )
+
+    cluster.ask("scontrol", "update", "PartitionName=test", "State=DOWN")
+    assert json.loads(clutch_dem(*words, "--no-wait", **where).stdout)["queued"] == 3
+    array = cluster.ask("squeue", "--noheader", "--format=%F")
+    with start(*words, **where) as waiting:
+        try:
+            assert any(f"Slurm job {array}" in line for line in waiting.stderr)
+            cluster.ask("scontrol", "update", "PartitionName=test", "State=UP")
+            wait_until(lambda: is_under_way(longest))
+            cluster.ask("scancel", "--signal=USR2", f"{array}_0")  # The warning of the time limit.
+            assert cluster.listening_addresses() == {"127.0.0.1"}
+            wait_until(lambda: not holder(longest))
+            assert load_result(longest, unfinished=True).series.samples > 4
+            report, _ = waiting.communicate(timeout=300)
+        finally:
+            waiting.kill()
+
+    assert (waiting.returncode, json.loads(report)["done"], json.loads(report)["failed"]) == (1, 2, 1)
+    assert len(list(out.glob("slurm/array-*.json"))) == 1, "the second command submitted nothing"
+    job = cluster.ask("scontrol", "show", "job", f"{array}_0")
+    assert {"Restarts=1", "TimeLimit=00:09:00", "MinMemoryNode=1G", "Partition=test"} <= set(job.split())
+    assert table(out) == table(local)
+    assert stored_bits(longest / "result.h5") == stored_bits(local / "cases" / longest.name / "result.h5")
+
+
+def test_a_task_that_dies_before_its_case_points_to_its_log(cluster, tmp_path):
+    (tmp_path / "site.toml").write_text('setup = ["echo no such module", "exit 3"]')
+    words = ("sweep", write_study(tmp_path, "seeds = 1"), "--out", "out", "--slurm-settings", "site.toml")
+    ended = clutch_dem(*words, env=cluster.environment, cwd=tmp_path)
+    assert ended.returncode == 1
+    assert "no such module" in (tmp_path / re.search(r"see (\S+)", ended.stdout)[1]).read_text()
+
+
+def test_a_refusal_by_slurm_is_one_message(cluster, tmp_path):
+    (tmp_path / "slurm.toml").write_text('partition = "absent"')
+    words = ("sweep", write_study(tmp_path, "seeds = 2"), "--out", "out", "--slurm")
+    ended = clutch_dem(*words, env=cluster.environment, cwd=tmp_path)
+    assert ended.returncode == 2
+    assert "nvalid partition" in ended.stderr.splitlines()[-1]
+
+
+@pytest.mark.slow
+def test_the_time_limit_itself_requeues_a_task(cluster, tmp_path):
+    study = write_study(tmp_path, '"solver.revolutions" = [10000]', {"solver.time_step_scale": 0.01})
+    (tmp_path / "slurm.toml").write_text("time_min = 2\nwarning_s = 50")
+    clutch_dem("sweep", study, "--out", "out", "--slurm", "--no-wait", env=cluster.environment, cwd=tmp_path)
+    job = cluster.ask("squeue", "--noheader", "--format=%i")
+    wait_until(lambda: "Restarts=1" in cluster.ask("scontrol", "show", "job", job))
+    cluster.ask("scancel", job)
+    assert load_result(next(tmp_path.glob("out/cases/*")), unfinished=True).series.samples > 0
+
+
+def test_settings_become_sbatch_options():
+    settings = {"gpus": 1, "cpus": 4, "memory_gb": 1.5, "options": ["--mail-type=END", "--exclusive"]}
+    asked = load_slurm_settings(settings).submitit_parameters()
+    assert (asked["gres"], asked["cpus_per_task"], asked["mem"]) == ("gpu:1", 4, "1536M")
+    assert asked["additional_parameters"] == {"requeue": True, "mail-type": "END", "exclusive": True}
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"time": 60}, "nearest valid one is time_min"),
+        ({"time_min": 2}, "give at least 4"),
+        ({"partition": "two\nlines"}, "partition"),
+        ({"options": ["exclusive"]}, "options"),
+    ],
+)
+def test_bad_settings_are_refused(settings, message):
+    with pytest.raises(InputError, match=message):
+        load_slurm_settings(settings)
+
+
+def test_without_slurm_nothing_is_written(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(InputError, match="sbatch was not found"):
+        sweep(write_study(tmp_path, "seeds = 2"), out=tmp_path / "out", slurm={})
+    assert not (tmp_path / "out").exists()
