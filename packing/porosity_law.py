@@ -1,9 +1,10 @@
 """The porosity of a poured ring as a balance gives it, from a law fitted to pours:
 
-    Po = bulk + radial d/(R - r) + axial d/b
+    Po = bulk + radial x + narrow x^2 + axial d/b,    x = d/(R - r)
 
 Each wall loosens the packing next to it, so the wall terms go as diameter d over the distance between two
-walls: the gap R - r between core and drum, and the width b between floor and lid.
+walls: the gap R - r between core and drum, and the width b between floor and lid. The square is for
+narrow rings, where the two walls' zones meet.
 """
 
 import json
@@ -11,6 +12,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+FORMAT_VERSION = 1
 SHIPPED_LAW = Path(__file__).with_suffix(".json")
 
 
@@ -20,6 +22,7 @@ class PorosityLaw:
 
     bulk: float
     radial: float
+    narrow: float
     axial: float
     diameter_over_gap: tuple[float, float]  # the range fitted
     diameter_over_width: tuple[float, float]
@@ -29,11 +32,8 @@ class PorosityLaw:
 
     def porosity(self, gap_factor: float, diameter: float, *, drum_radius: float, width: float) -> float:
         over_gap, over_width = wall_ratios(gap_factor, diameter, drum_radius=drum_radius, width=width)
-        return (
-            self.bulk
-            + self.radial * min(over_gap, self.diameter_over_gap[1])
-            + self.axial * min(over_width, self.diameter_over_width[1])
-        )
+        x, y = min(over_gap, self.diameter_over_gap[1]), min(over_width, self.diameter_over_width[1])
+        return self.bulk + self.radial * x + self.narrow * x**2 + self.axial * y
 
     def covers(self, gap_factor: float, diameter: float, *, drum_radius: float, width: float) -> bool:
         """Whether the ring lies in the range fitted, where the law's error is known."""
