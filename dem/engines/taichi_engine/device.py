@@ -117,7 +117,7 @@ def _array_types(lanes: int) -> Arrays:
     rows = ti.types.ndarray(ti.types.vector(QUAD, ti.f64), ndim=1)
     blocks = ti.types.ndarray(ti.types.vector(lanes, ti.f64) if lanes > 1 else ti.f64, ndim=1)
     reals, integers = ti.types.ndarray(ti.f64, ndim=2), ti.types.ndarray(ti.i32, ndim=2)
-    return Arrays(*[rows] * 6, *[blocks] * 2, *[reals] * 2, *[integers] * 7)
+    return Arrays(*[rows] * 7, *[blocks] * 2, *[reals] * 2, *[integers] * 7)
 
 
 def _kernel(body: Callable[[View], None], lanes: int, threads: int | None, bound: int | None) -> Any:
@@ -131,12 +131,13 @@ def _kernel(body: Callable[[View], None], lanes: int, threads: int | None, bound
     # fmt: off
     def kernel(  # type: ignore[no-untyped-def]
         balls: kind.balls, loads: kind.loads, walls: kind.walls, wall_sums: kind.wall_sums,
-        on_first: kind.on_first, on_second: kind.on_second, marks: kind.marks, contacts: kind.contacts,
-        settings: kind.settings, chunk_sums: kind.chunk_sums, status: kind.status, chunks: kind.chunks,
-        spans: kind.spans, bodies: kind.bodies, links: kind.links, cells: kind.cells, totals: kind.totals,
+        on_first: kind.on_first, on_second: kind.on_second, binned: kind.binned,
+        marks: kind.marks, contacts: kind.contacts, settings: kind.settings, chunk_sums: kind.chunk_sums,
+        status: kind.status, chunks: kind.chunks, spans: kind.spans, bodies: kind.bodies, links: kind.links,
+        cells: kind.cells, totals: kind.totals,
     ):
         run(
-            balls, loads, walls, wall_sums, on_first, on_second, marks, contacts,
+            balls, loads, walls, wall_sums, on_first, on_second, binned, marks, contacts,
             settings, chunk_sums, status, chunks, spans, bodies, links, cells, totals,
         )
     # fmt: on

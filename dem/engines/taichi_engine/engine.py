@@ -34,7 +34,7 @@ from dem.physics.shafts import Controls, Frame
 from dem.system import Floats, Indices, State, System
 
 # With no skin given, each ball's allowance follows its speed between these, in smallest radii.
-ALLOWANCES = (0.03, 0.4)
+ALLOWANCES = (0.01, 0.4)
 MOST_STEPS_PER_LAUNCH = 128
 HEADROOM = 1.125
 
@@ -106,6 +106,7 @@ class TaichiEngine:
         device.upload("chunks", batch.chunk_table())
         device.upload("on_second", np.concatenate([stash, np.zeros((1, stash.shape[1]))]))
         device.upload("spans", spans)
+        device.allocate("binned", batch.size)
         device.allocate("loads", batch.size * quads(Load))
         device.allocate("wall_sums", int(batch.sum_starts[-1]) * quads(WallLoad))
         device.allocate("chunk_sums", len(batch.chamber_of), width(ChunkSums))

@@ -36,6 +36,7 @@ class Arrays(NamedTuple):
     wall_sums: Any  # WallLoad per chunk and wall
     on_first: Any  # Load per slot; only when steps are taken pass by pass
     on_second: Any  # Load or WallLoad per slot; Stashed while the lists are rebuilt
+    binned: Any  # position and reach per ball, in the grid's order
     # Records in blocks, one vector of lanes per field.
     marks: Any  # Mark per place
     contacts: Any  # Contact per slot

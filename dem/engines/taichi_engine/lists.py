@@ -51,7 +51,7 @@ def fill_lists(a: View) -> None:
 
 
 @over(EACH_PLACE, 2048)
-def _stash_balls(a: Kernel, place: Index):
+def _stash_balls(a: Kernel, place: Index) -> None:
     listed = a.spans[place, SPAN.pair_count] + a.spans[place, SPAN.wall_count]
     start = ti.atomic_add(a.totals[0, TOTALS.stashed], listed)
     row = start
@@ -71,7 +71,7 @@ def _stash_balls(a: Kernel, place: Index):
 
 
 @over(EACH_CHUNK, 64)
-def _open_chunks(a: Kernel, chunk: Index):
+def _open_chunks(a: Kernel, chunk: Index) -> None:
     a.chunks[chunk, CHUNKS.wall_slot] = a.chunks[chunk, CHUNKS.wall_slot] + a.totals[0, TOTALS.pair_slots]
     empty = (chunk + 1) * CHUNK - 1
     _pad(a, a.chunks[chunk, CHUNKS.pair_slot], a.chunks[chunk, CHUNKS.pair_count], empty, empty)
@@ -79,7 +79,7 @@ def _open_chunks(a: Kernel, chunk: Index):
 
 
 @over(EACH_PLACE, 512)
-def _fill_balls(a: Kernel, place: Index):
+def _fill_balls(a: Kernel, place: Index) -> None:
     for first, count, base in ti.static(RUNS_IN_CHUNKS):
         a.spans[place, first] = a.spans[place, first] + a.chunks[place // CHUNK, base]
         a.spans[place, count] = 0
@@ -89,18 +89,18 @@ def _fill_balls(a: Kernel, place: Index):
 
 
 @over(EACH_CHAMBER, 0)
-def _release_groups(a: Kernel, group: Index):
+def _release_groups(a: Kernel, group: Index) -> None:
     a.status[group, STATUS.stale] = 0
     a.status[group, STATUS.age] = 0
 
 
 @ti.func
-def stashed_partner(a: Kernel, row: Index):
+def stashed_partner(a: Kernel, row: Index) -> Index:
     return ti.cast(field(a.on_second, Stashed, row, STASHED.partner), ti.i32)
 
 
 @ti.func
-def stashed_row(a: Kernel, place: Index, partner: Index):
+def stashed_row(a: Kernel, place: Index, partner: Index) -> Index:
     """Where the stash holds this contact, or -1."""
     found = -1
     start = a.spans[place, SPAN.stash_row]
@@ -110,7 +110,7 @@ def stashed_row(a: Kernel, place: Index, partner: Index):
 
 
 @ti.func
-def _pad(a: Kernel, start: Index, count: Index, first: Index, second: Index):
+def _pad(a: Kernel, start: Index, count: Index, first: Index, second: Index) -> None:
     for slot in range(start + count, start + blocks_in(a, count) * a.lanes.count):
         assign(body(a, slot, 0), first)
         assign(body(a, slot, 1), second)
@@ -119,7 +119,7 @@ def _pad(a: Kernel, start: Index, count: Index, first: Index, second: Index):
 
 
 @ti.func
-def _sort_partners(a: Kernel, place: Index):
+def _sort_partners(a: Kernel, place: Index) -> None:
     start = a.spans[place, SPAN.stash_row]
     for row in range(start, start + a.spans[place, SPAN.stash_count]):
         _insert(a, place, stashed_partner(a, row))
@@ -129,7 +129,7 @@ def _sort_partners(a: Kernel, place: Index):
 
 
 @ti.func
-def _insert(a: Kernel, place: Index, partner: Index):
+def _insert(a: Kernel, place: Index, partner: Index) -> None:
     first, count, other = SPAN.pair_slot, SPAN.pair_count, partner
     if partner < 0:
         first, count, other = SPAN.wall_slot, SPAN.wall_count, -1 - partner
@@ -145,7 +145,7 @@ def _insert(a: Kernel, place: Index, partner: Index):
 
 
 @ti.func
-def _fill_contacts(a: Kernel, place: Index):
+def _fill_contacts(a: Kernel, place: Index) -> None:
     for first, count in ti.static((PAIRS, WALLS)):
         for slot in range(a.spans[place, first], a.spans[place, first] + a.spans[place, count]):
             assign(body(a, slot, 0), place)

@@ -23,28 +23,28 @@ def link_lower_pairs(a: View) -> None:
 
 
 @over(EACH_PLACE, 16384)
-def _forget(a: Kernel, place: Index):
+def _forget(a: Kernel, place: Index) -> None:
     a.spans[place, SPAN.lower_count] = 0
 
 
 @over(EACH_PAIR_SLOT, 16384)
-def _count(a: Kernel, slot: Index):
+def _count(a: Kernel, slot: Index) -> None:
     a.links[slot, 0] = ti.atomic_add(a.spans[body(a, slot, 1), SPAN.lower_count], 1)
 
 
 @over(EACH_PLACE, 16384)
-def _reserve(a: Kernel, place: Index):
+def _reserve(a: Kernel, place: Index) -> None:
     count = a.spans[place, SPAN.lower_count]
     a.spans[place, SPAN.lower_link] = ti.atomic_add(a.totals[0, TOTALS.links], count)
 
 
 @over(EACH_PAIR_SLOT, 16384)
-def _place(a: Kernel, slot: Index):
+def _place(a: Kernel, slot: Index) -> None:
     a.links[a.spans[body(a, slot, 1), SPAN.lower_link] + a.links[slot, 0], 0] = slot
 
 
 @over(EACH_PLACE, 4096)
-def _sort(a: Kernel, place: Index):
+def _sort(a: Kernel, place: Index) -> None:
     start = a.spans[place, SPAN.lower_link]
     for link in range(start + 1, start + a.spans[place, SPAN.lower_count]):
         slot, gap = a.links[link, 0], link

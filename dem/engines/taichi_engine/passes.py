@@ -45,14 +45,14 @@ def over(extent: Extent, grain: int) -> Callable[[Any], Callable[[View], None]]:
 
 
 @ti.func
-def _loop(a: Kernel, size: Fixed, work: Fixed, grain: Fixed):
+def _loop(a: Kernel, size: Fixed, work: Fixed, grain: Fixed) -> None:
     _share(a, grain)
     for index in range(size(a)):
         work(a, index)
 
 
 @ti.func
-def _bounded_loop(a: Kernel, size: Fixed, work: Fixed, bound: Fixed):
+def _bounded_loop(a: Kernel, size: Fixed, work: Fixed, bound: Fixed) -> None:
     for index in range(bound):
         if index < size(a):
             work(a, index)

@@ -76,13 +76,13 @@ def find_neighbours(a: View) -> None:
 
 
 @over(EACH_CELL_RUN, 256)
-def _empty_cells(a: Kernel, run: Index):
+def _empty_cells(a: Kernel, run: Index) -> None:
     for cell in range(run * CELL_RUN, (run + 1) * CELL_RUN):
         a.cells[cell, CELL.balls] = 0
 
 
 @over(EACH_PLACE, 4096)
-def _count_balls(a: Kernel, place: Index):
+def _count_balls(a: Kernel, place: Index) -> None:
     if is_listed(a, place):
         _anchor(a, place)
         cell = _cell_of(a, place)
@@ -91,7 +91,7 @@ def _count_balls(a: Kernel, place: Index):
 
 
 @over(EACH_CELL_RUN, 256)
-def _sum_runs(a: Kernel, run: Index):
+def _sum_runs(a: Kernel, run: Index) -> None:
     balls = 0
     for cell in range(run * CELL_RUN, (run + 1) * CELL_RUN):
         balls += a.cells[cell, CELL.balls]
@@ -99,7 +99,7 @@ def _sum_runs(a: Kernel, run: Index):
 
 
 @ti.func
-def _start_runs(a: Kernel):
+def _start_runs(a: Kernel) -> None:
     ti.loop_config(serialize=True)
     for run in range(ti.raw_div(a.cells.shape[0], CELL_RUN)):
         after = (run + 1) * CELL_RUN
@@ -107,27 +107,29 @@ def _start_runs(a: Kernel):
 
 
 @over(EACH_CELL_RUN, 256)
-def _start_cells(a: Kernel, run: Index):
+def _start_cells(a: Kernel, run: Index) -> None:
     for cell in range(run * CELL_RUN, (run + 1) * CELL_RUN - 1):
         a.cells[cell + 1, CELL.start] = a.cells[cell, CELL.start] + a.cells[cell, CELL.balls]
 
 
 @over(EACH_PLACE, 4096)
-def _bin_balls(a: Kernel, place: Index):
+def _bin_balls(a: Kernel, place: Index) -> None:
     if is_listed(a, place):
-        start = a.cells[a.spans[place, SPAN.cell], CELL.start]
-        a.spans[start + a.spans[place, SPAN.rank], SPAN.binned] = place
+        index = a.cells[a.spans[place, SPAN.cell], CELL.start] + a.spans[place, SPAN.rank]
+        a.spans[index, SPAN.binned] = place
+        x, y, z = ball_vector(a, place, BALL.position)
+        a.binned[index] = ti.Vector([x, y, z, _reach(a, place)])
 
 
 @over(EACH_PLACE, 512)
-def _search_all(a: Kernel, place: Index):
+def _search_all(a: Kernel, place: Index) -> None:
     a.spans[place, SPAN.new_count] = 0
     if is_listed(a, place):
         _search(a, place, place * LINK_ROOM, LINK_ROOM)
 
 
 @over(EACH_PLACE, 4096)
-def _search_crowded(a: Kernel, place: Index):
+def _search_crowded(a: Kernel, place: Index) -> None:
     count = a.spans[place, SPAN.new_count]
     if count > LINK_ROOM:
         start = ti.atomic_add(a.totals[0, TOTALS.links], count)
@@ -137,7 +139,7 @@ def _search_crowded(a: Kernel, place: Index):
 
 
 @ti.func
-def _anchor(a: Kernel, place: Index):
+def _anchor(a: Kernel, place: Index) -> None:
     group = group_of(a, place // CHUNK)
     position = ball_vector(a, place, BALL.position)
     strayed = (position - ti.Vector([mark(a, place, column) for column in ti.static(ANCHOR)])).norm()
@@ -150,7 +152,7 @@ def _anchor(a: Kernel, place: Index):
 
 
 @ti.func
-def _strides(a: Kernel):
+def _strides(a: Kernel) -> ti.math.ivec2:
     """From one cell to the next along x and y. Any 27 cells around one another get distinct numbers."""
     side = 4
     while side * side * side * 8 < a.cells.shape[0]:
@@ -159,7 +161,7 @@ def _strides(a: Kernel):
 
 
 @ti.func
-def _cell_of(a: Kernel, place: Index):
+def _cell_of(a: Kernel, place: Index) -> Index:
     chunk = place // CHUNK
     scaled = ball_vector(a, place, BALL.position) / a.settings[group_of(a, chunk), SETTINGS.cell_size]
     x, y, z = [
@@ -172,20 +174,21 @@ def _cell_of(a: Kernel, place: Index):
 
 
 @ti.func
-def _reach(a: Kernel, place: Index):
+def _reach(a: Kernel, place: Index) -> ti.f64:
     return (field(a.balls, Ball, place, BALL.radius) + mark(a, place, MARK.allowance)) * ROUNDING
 
 
 @ti.func
-def _search(a: Kernel, place: Index, start: Index, room: Index):
+def _search(a: Kernel, place: Index, start: Index, room: Index) -> None:
     a.spans[place, SPAN.new_link] = start
     _find_balls(a, place, room)
     _find_walls(a, place, room)
 
 
 @ti.func
-def _find_balls(a: Kernel, place: Index, room: Index):
-    position, reach = ball_vector(a, place, BALL.position), _reach(a, place)
+def _find_balls(a: Kernel, place: Index, room: Index) -> None:
+    x, y, z = ball_vector(a, place, BALL.position)
+    reach = _reach(a, place)
     chamber_end = a.chunks[place // CHUNK, CHUNKS.chamber_end]
     strides, last_cell = _strides(a), a.cells.shape[0] - 2
     everyone = a.cells[last_cell + 1, CELL.start]
@@ -195,16 +198,17 @@ def _find_balls(a: Kernel, place: Index, room: Index):
             middle = a.spans[place, SPAN.cell] + dx * strides[0] + dy * strides[1]
             low, high = (middle - 1) & last_cell, (middle + 1) & last_cell
             end = a.cells[high + 1, CELL.start] + ti.select(high < low, everyone, 0)
-            for index in range(a.cells[low, CELL.start], end):
-                other = a.spans[index - ti.select(index < everyone, 0, everyone), SPAN.binned]
-                apart = (position - ball_vector(a, other, BALL.position)).norm_sqr()
-                limit = reach + _reach(a, other)
-                if place < other and other < chamber_end and apart < limit * limit:
+            for unwrapped in range(a.cells[low, CELL.start], end):
+                index = unwrapped - ti.select(unwrapped < everyone, 0, everyone)
+                apart = a.binned[index] - ti.Vector([x, y, z, -reach])
+                square = apart * apart
+                other = a.spans[index, SPAN.binned]
+                if square[0] + square[1] + square[2] < square[3] and place < other and other < chamber_end:
                     _link(a, place, other, room)
 
 
 @ti.func
-def _find_walls(a: Kernel, place: Index, room: Index):
+def _find_walls(a: Kernel, place: Index, room: Index) -> None:
     chunk = place // CHUNK
     for wall in range(a.chunks[chunk, CHUNKS.walls]):
         if _wall_distance(a, place, a.chunks[chunk, CHUNKS.first_wall] + wall) < _reach(a, place):
@@ -218,7 +222,7 @@ def _wall_distance(a: View, place: Any, row: Any) -> Any:
 
 
 @ti.func
-def _link(a: Kernel, place: Index, partner: Index, room: Index):
+def _link(a: Kernel, place: Index, partner: Index, room: Index) -> None:
     if stashed_row(a, place, partner) < 0:
         count = a.spans[place, SPAN.new_count]
         a.spans[place, SPAN.new_count] = count + 1
@@ -227,7 +231,7 @@ def _link(a: Kernel, place: Index, partner: Index, room: Index):
 
 
 @over(EACH_CHUNK, 64)
-def _reserve_slots(a: Kernel, chunk: Index):
+def _reserve_slots(a: Kernel, chunk: Index) -> None:
     """Slots are counted from the start of the pairs' or the walls' region; a ball's, from its chunk's."""
     pairs, walls = 0, 0
     for place in range(chunk * CHUNK, (chunk + 1) * CHUNK):

@@ -43,7 +43,7 @@ def step_by_pass(a: View) -> None:
 
 
 @over(EACH_CHAMBER, 1)
-def _step_groups(a: Kernel, group: Index):
+def _step_groups(a: Kernel, group: Index) -> None:
     first, end = a.status[group, STATUS.first_chunk], a.status[group, STATUS.end_chunk]
     while _is_ready(a, group):
         for chunk in range(first, end):
@@ -61,7 +61,7 @@ def _step_groups(a: Kernel, group: Index):
 
 
 @over(EACH_CONTACT_BLOCK, 128)
-def _touch_blocks(a: Kernel, block: Index):
+def _touch_blocks(a: Kernel, block: Index) -> None:
     pair_blocks = per_lane(a, a.totals[0, TOTALS.pair_slots])
     if block < pair_blocks + per_lane(a, a.totals[0, TOTALS.wall_slots]):
         chunk = a.bodies[block, 0] // CHUNK
@@ -74,20 +74,20 @@ def _touch_blocks(a: Kernel, block: Index):
 
 
 @over(EACH_CHUNK, 64)
-def _sum_chunks(a: Kernel, chunk: Index):
+def _sum_chunks(a: Kernel, chunk: Index) -> None:
     if _is_ready(a, group_of(a, chunk)):
         _sum_walls(a, chunk)
 
 
 @over(EACH_CHAMBER, 0)
-def _turn_groups(a: Kernel, group: Index):
+def _turn_groups(a: Kernel, group: Index) -> None:
     a.status[group, STATUS.moving] = _is_ready(a, group)
     if a.status[group, STATUS.moving]:
         _turn(a, group)
 
 
 @over(EACH_BALL_BLOCK, 64)
-def _move_blocks(a: Kernel, block: Index):
+def _move_blocks(a: Kernel, block: Index) -> None:
     start = block * a.lanes.count
     group = group_of(a, start // CHUNK)
     if a.status[group, STATUS.moving] and start % CHUNK < a.chunks[start // CHUNK, CHUNKS.balls]:
@@ -98,12 +98,12 @@ def _move_blocks(a: Kernel, block: Index):
 
 
 @ti.func
-def _is_ready(a: Kernel, group: Index):
+def _is_ready(a: Kernel, group: Index) -> Index:
     return ti.cast(a.status[group, STATUS.steps] > 0 and a.status[group, STATUS.stale] == 0, ti.i32)
 
 
 @ti.func
-def _touch_chunk(a: Kernel, chunk: Index, group: Index):
+def _touch_chunk(a: Kernel, chunk: Index, group: Index) -> None:
     settings = ti.static(settings_of(a, group))
     start = per_lane(a, a.chunks[chunk, CHUNKS.pair_slot])
     for block in range(start, start + blocks_in(a, a.chunks[chunk, CHUNKS.pair_count])):
@@ -115,7 +115,7 @@ def _touch_chunk(a: Kernel, chunk: Index, group: Index):
 
 
 @ti.func
-def _sum_walls(a: Kernel, chunk: Index):
+def _sum_walls(a: Kernel, chunk: Index) -> None:
     first_wall, first_sum = a.chunks[chunk, CHUNKS.first_wall], a.chunks[chunk, CHUNKS.first_sum]
     start = a.chunks[chunk, CHUNKS.wall_slot]
     end = start + a.chunks[chunk, CHUNKS.wall_count]
@@ -136,7 +136,7 @@ def _sum_walls(a: Kernel, chunk: Index):
 
 
 @ti.func
-def _turn(a: Kernel, group: Index):
+def _turn(a: Kernel, group: Index) -> None:
     rotor, drum = 0.0, 0.0
     if a.status[group, STATUS.free]:
         for chunk in range(a.status[group, STATUS.first_chunk], a.status[group, STATUS.end_chunk]):
@@ -150,7 +150,7 @@ def _turn(a: Kernel, group: Index):
 
 
 @ti.func
-def _collect_load(a: Kernel, place: Index):
+def _collect_load(a: Kernel, place: Index) -> None:
     total = [ti.Vector([0.0, 0.0, 0.0, 0.0]) for _ in ti.static(range(LOAD_QUADS))]
     start = a.spans[place, SPAN.lower_link]
     for link in range(start, start + a.spans[place, SPAN.lower_count]):

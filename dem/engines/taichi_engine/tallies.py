@@ -35,7 +35,7 @@ def close_stretch(a: View) -> None:
 
 
 @over(EACH_CHUNK, 4096)
-def _clear_sums(a: Kernel, chunk: Index):
+def _clear_sums(a: Kernel, chunk: Index) -> None:
     start = a.chunks[chunk, CHUNKS.first_sum] * WALL_LOAD_QUADS
     for row in range(start, start + a.chunks[chunk, CHUNKS.walls] * WALL_LOAD_QUADS):
         a.wall_sums[row] = ti.Vector([0.0, 0.0, 0.0, 0.0])
@@ -43,7 +43,7 @@ def _clear_sums(a: Kernel, chunk: Index):
 
 
 @over(EACH_CHUNK, 64)
-def _collect_marks(a: Kernel, chunk: Index):
+def _collect_marks(a: Kernel, chunk: Index) -> None:
     """Move the balls' heat and peak rates to their chunk's sums."""
     heat, peak = 0.0, 0.0
     for place in range(chunk * CHUNK, chunk * CHUNK + a.chunks[chunk, CHUNKS.balls]):
@@ -56,7 +56,7 @@ def _collect_marks(a: Kernel, chunk: Index):
 
 
 @over(EACH_CHUNK, 64)
-def inspect(a: Kernel, chunk: Index):
+def inspect(a: Kernel, chunk: Index) -> None:
     """Move the contacts' peak overlaps to the chunk's sums, and stop its group if it has blown up."""
     group = group_of(a, chunk)
     peak = a.chunk_sums[chunk, SUMS.peak_overlap]
@@ -82,6 +82,6 @@ def inspect(a: Kernel, chunk: Index):
 
 
 @ti.func
-def _stop(a: Kernel, group: Index, fault: Index):
+def _stop(a: Kernel, group: Index, fault: Index) -> None:
     ti.atomic_max(a.status[group, STATUS.fault], fault)
     a.status[group, STATUS.steps] = 0

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from dem.engines.taichi_engine.runtime import ti
 from dem.physics.algebra import Traced
-from dem.physics.records import Record, flatten, unflatten, width
+from dem.physics.records import flatten, unflatten, width
 
 QUAD = 4
 
@@ -78,7 +78,7 @@ class Lanes:
         values = [self.traced(*[held(at(table, row, column))] * self.count) for column in flatten(columns)]
         return unflatten(type(columns), values)
 
-    def gather(self, array: Any, kind: type[Record], rows: Sequence[Any]) -> Record:
+    def gather(self, array: Any, kind: type, rows: Sequence[Any]) -> Any:
         """A record whose lanes come from the given rows of quads."""
         size = quads(kind)
         loaded = [[held(at(array, row * size + part)) for part in range(size)] for row in rows]
@@ -94,7 +94,7 @@ class Lanes:
             quad = held(ti.Vector(values[part * QUAD : (part + 1) * QUAD]))
             put(target, target + quad if add else quad)
 
-    def load(self, array: Any, kind: type[Record], block: Any) -> Record:
+    def load(self, array: Any, kind: type, block: Any) -> Any:
         size = width(kind)
         return unflatten(kind, [Traced(held(at(array, block * size + k)), self.emit) for k in range(size)])
 
