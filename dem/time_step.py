@@ -10,8 +10,10 @@ from dem.physics.contact_law import ROOT_TANGENTIAL_MASS
 from dem.physics.motion import INERTIA_FACTOR
 from dem.system import System
 
-COORDINATION = 6
-MARGIN = 0.9
+USUAL_CONTACTS, MOST_CONTACTS = 6, 12
+CRYSTAL_MARGIN = 0.98
+GUARD_MARGIN = 0.72
+"""Leaves room for a sevenfold force before the run-time guard stops the run."""
 
 
 def stability_limit(system: System, rate: float) -> float:
@@ -27,13 +29,15 @@ def safe_time_step(system: System, rate: float) -> float:
     """The step, in s, that also keeps stuck contacts from chattering.
 
     The fastest mode of a stuck bed has all balls spinning one way. With evenly spread contacts its
-    w^2 = 2 (2/3) (kt/kn) rate^2 / (2/5); the rolling springs take no part in it.
+    w^2 = 2 (2/3) (kt/kn) rate^2 / (2/5); the rolling springs take no part in it. Its damping grows with the
+    number of contacts, so the worst case is a close-packed crystal under even load.
     """
     law = system.ball_law
     shear_ratio = (law.root_shear_modulus / law.root_normal_modulus) ** 2
     frequency = rate * math.sqrt((4 / 3) * shear_ratio / INERTIA_FACTOR)
-    dashpot_time = ROOT_TANGENTIAL_MASS * law.damping * math.sqrt(COORDINATION / (2 * shear_ratio)) / rate
-    return MARGIN * min(_limit(frequency, dashpot_time * frequency / 2), 0.8 * stability_limit(system, rate))
+    dashpot_time = ROOT_TANGENTIAL_MASS * law.damping * math.sqrt(MOST_CONTACTS / (2 * shear_ratio)) / rate
+    stuck = _limit(frequency, dashpot_time * frequency / 2)
+    return min(CRYSTAL_MARGIN * stuck, GUARD_MARGIN * stability_limit(system, rate))
 
 
 def rate_under_load(system: System, force: float) -> float:
@@ -41,7 +45,7 @@ def rate_under_load(system: System, force: float) -> float:
     radius = system.smallest_radius / 2
     modulus = system.ball_law.root_normal_modulus**2 / 2
     stiffness = (6 * force * radius * modulus**2) ** (1 / 3)
-    return math.sqrt(COORDINATION * stiffness / system.mass.min())
+    return math.sqrt(USUAL_CONTACTS * stiffness / system.mass.min())
 
 
 def rate_in_impact(system: System, speed: float) -> float:

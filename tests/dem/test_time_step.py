@@ -40,9 +40,9 @@ def test_the_rate_of_a_ball_with_six_loaded_contacts_is_foreseen():
 @pytest.mark.parametrize("restitution", [0.1, 0.5, 0.9])
 @pytest.mark.parametrize("basis", [[(0, 0, 0)], [(0, 0, 0), (0.5, 0.5, 0), (0.5, 0, 0.5), (0, 0.5, 0.5)]])
 def test_a_stuck_crystal_falls_quiet_at_the_safe_time_step(basis, restitution):
-    setup = squeezed_crystal(basis, 4, restitution=restitution, friction=0.5, rolling_friction=0.1)
-    relaxed, tally = run("numba", setup._replace(controls=Controls(1e-5)), 5000)
+    setup = squeezed_crystal(basis, 6, restitution=restitution, friction=0.5, rolling_friction=0.1)
+    relaxed, tally = run("numba", setup._replace(controls=Controls(1e-5)), 2000)
     spin = np.random.default_rng(6).normal(0, 0.01, relaxed.spin.shape)
     dt = safe_time_step(setup.system, tally.peak_rate)
-    state, _ = run("numba", setup._replace(state=replace(relaxed, spin=spin), controls=Controls(dt)), 3000)
+    state, _ = run("numba", setup._replace(state=replace(relaxed, spin=spin), controls=Controls(dt)), 2000)
     assert np.abs(state.spin).max() < 1e-3 * np.abs(spin).max()
