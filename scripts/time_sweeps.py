@@ -29,9 +29,7 @@ def time_workers(home: Path, cases: int) -> None:
     study = home / "workers.toml"
     study.write_text(f"solver.run_in_revolutions = 6\nsolver.revolutions = 6\n[sweep]\nseeds = {cases}\n")
     one, two = (seconds("sweep", study, "--out", home / f"jobs-{n}", "--jobs", n) for n in (1, 2))
-    print(
-        f"{cases} default cases: one worker {one:.1f} s, two workers {two:.1f} s, {one / two:.2f} times faster"
-    )
+    print(f"{cases} default cases: one worker {one:.1f} s, two {two:.1f} s, {one / two:.2f} times faster")
 
 
 def time_large_study(home: Path, result: Path) -> None:
@@ -45,9 +43,7 @@ def time_large_study(home: Path, result: Path) -> None:
     for task in tasks:
         task.folder.mkdir(parents=True)
         os.link(result, task.folder / result.name)
-    print(
-        f"all done: status {seconds('status', out):.1f} s, --gather {seconds('status', out, '--gather'):.1f} s"
-    )
+    print(f"done: status {seconds('status', out):.1f} s, --gather {seconds('status', out, '--gather'):.1f} s")
 
 
 def main() -> None:

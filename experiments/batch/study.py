@@ -95,6 +95,8 @@ def _sampled_axis(kind: str, samples: Any) -> Axis:
 
 
 def _seed_axis(seeds: Any, tables: Mapping[str, Any]) -> Axis:
+    if isinstance(seeds, str) and seeds.strip().isdecimal():
+        seeds = int(seeds)
     if isinstance(seeds, list | tuple | range) and seeds:
         return [{SEED: seed} for seed in seeds]
     if type(seeds) not in (int, float) or not (seeds >= 1 and seeds % 1 == 0):

@@ -52,10 +52,11 @@ def run_launch(tasks: list["Task"], engine: str, threads: int, stop: StopRequest
         try:
             outcomes: list[Any] = run_jobs(jobs, engine, threads, to_each(*locks), stop) if jobs else []
         except Exception as error:
-            outcomes = [error] * len(jobs)
+            outcomes = [_failure(error, final=False)] * len(jobs)  # The engine's fault, for all one knows.
         for job, outcome in zip(jobs, outcomes, strict=True):
-            if isinstance(outcome, Exception) and not (job.folder / RESULT).exists():
-                record_failure(job.folder, _failure(outcome, final=True))
+            if not (job.folder / RESULT).exists():
+                failure = _failure(outcome, final=True) if isinstance(outcome, Exception) else outcome
+                record_failure(job.folder, failure)
     return busy
 
 

@@ -16,6 +16,7 @@ FORMAT_VERSION = 1
 
 _PLAIN_QUOTES = str.maketrans("\u201c\u201d\u201e\u2018\u2019", '"""\'\'')
 _DECIMAL_COMMA = re.compile(r"=\s*[-+]?\d+,\d+\s*(#.*)?$")
+_CODE_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 _NUMBER_LIST = re.compile(r"\[[-+\d,\s]+\]")
 
 
@@ -35,7 +36,7 @@ def load_case(source: CaseSource = None, settings: Mapping[str, Any] | None = No
 
 def read_tables(path: str | Path) -> dict[str, Any]:
     """A TOML file's tables, with keys in lower case. A top-level `format_version` is checked and dropped."""
-    text = read_text(path).translate(_PLAIN_QUOTES)
+    text = _CODE_FENCE.sub("", read_text(path).translate(_PLAIN_QUOTES))
     _check_lists(text, path)
     try:
         tables = _lower_keys(tomllib.loads(text), path)
@@ -80,6 +81,8 @@ def _check_lists(text: str, path: str | Path) -> None:
 def _lower_keys(value: Any, path: str | Path) -> Any:
     if isinstance(value, list):
         return [_lower_keys(item, path) for item in value]
+    if isinstance(value, str) and value.strip().lower() == "auto":
+        return "auto"
     if not isinstance(value, dict):
         return value
     lowered = {}

@@ -1,11 +1,12 @@
 """What to ask of Slurm. It belongs to the cluster and not to the study, so it has a file of its own."""
 
 import math
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Self, TypeAlias
 
-from pydantic import Field, StringConstraints, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from dem.errors import InputError
 from experiments.case.reading import read_tables
@@ -16,8 +17,20 @@ DEFAULT_FILE = Path("slurm.toml")
 EARLY_WARNING_S = 60
 """Slurm may send its warning this much sooner than asked."""
 
-Word = Annotated[str, StringConstraints(strip_whitespace=True, pattern=r"^\S+$")]
-Option = Annotated[str, StringConstraints(strip_whitespace=True, pattern=r"^--[a-z-]+(=[^\n\r]+)?$")]
+
+def _like(pattern: str, example: str) -> AfterValidator:
+    """These values go into the job's script, each on one line."""
+
+    def check(text: str) -> str:
+        if not re.fullmatch(pattern, text.strip()):
+            raise ValueError(f"should be {example}")
+        return text.strip()
+
+    return AfterValidator(check)
+
+
+Word = Annotated[str, _like(r"\S+", "one word, or left out")]
+Option = Annotated[str, _like(r"--[a-z-]+(=[^\n\r]+)?", "long options, like --mail-type=END")]
 
 
 class SlurmSettings(Section):

@@ -1,4 +1,4 @@
-"""Kills runs with SIGKILL and resumes them. Its own process, so that victims fork with the solver compiled."""
+"""Kills runs with SIGKILL and resumes them. A process of its own, whose forks need no compiling."""
 
 import json
 import os
@@ -69,7 +69,7 @@ def main(parent, kills):
     start(parent / "unbroken", lambda: reports.append(None))
     for number in range(kills):
         folder = parent / f"killed-{number}"
-        # The second report is the first that comes with the run's folder made; the last comes with its result.
+        # The run's folder is made before the second report, and its result before the last.
         after = {0: 2, 1: len(reports) - 1}.get(number) or chance.randrange(2, len(reports) - 1)
         kill(folder, after, chance.uniform(0, 0.01) * (number > 1), inside_write=number % 2)
         seen.append({"partials": partials(folder), "finished": (folder / "result.h5").exists()})

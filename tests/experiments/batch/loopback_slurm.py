@@ -53,7 +53,7 @@ class Cluster:
         return subprocess.run(words, env=self.environment, capture_output=True, text=True).stdout.strip()
 
     def processes(self):
-        """Slurm's step daemons leave their parent, so they are found by the configuration that they run on."""
+        """Slurm's step daemons leave their parent, so they are found by their configuration."""
         found = []
         for process in psutil.process_iter():
             with suppress(psutil.Error):

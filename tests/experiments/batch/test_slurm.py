@@ -1,12 +1,22 @@
 import json
 import re
+import sys
+from pathlib import Path
 
 import pytest
 
 from experiments import InputError, load_result, sweep
 from experiments.batch.slurm.settings import load_slurm_settings
 from experiments.results.lock import holder
-from tests.experiments.batch.helpers import clutch_dem, start, stored_bits, table, wait_until, write_study
+from tests.experiments.batch.helpers import (
+    ROOT,
+    clutch_dem,
+    start,
+    stored_bits,
+    table,
+    wait_until,
+    write_study,
+)
 from tests.experiments.batch.loopback_slurm import loopback_slurm
 
 
@@ -79,6 +89,20 @@ def test_the_time_limit_itself_requeues_a_task(cluster, tmp_path):
     wait_until(lambda: "Restarts=1" in cluster.ask("scontrol", "show", "job", job))
     cluster.ask("scancel", job)
     assert load_result(next(tmp_path.glob("out/cases/*")), unfinished=True).series.samples > 0
+
+
+@pytest.mark.slow
+def test_the_example_batch_script_requeues_and_resumes(cluster, tmp_path):
+    case, out = tmp_path / "case.toml", tmp_path / "out"
+    case.write_text(write_study(tmp_path, "", {"solver.revolutions": 80}).read_text().replace("[sweep]", ""))
+    path = f"--export=ALL,PATH={Path(sys.executable).parent}:{cluster.environment['PATH']}"
+    small = ("--parsable", "--cpus-per-task=1", "--mem=1G", f"--chdir={tmp_path}", path)
+    job = cluster.ask("sbatch", *small, ROOT / "scripts/cluster/one_run.sbatch", case, out)
+    wait_until(lambda: is_under_way(out))
+    cluster.ask("scancel", "--signal=USR1", job)
+    wait_until(lambda: "JobState=COMPLETED" in cluster.ask("scontrol", "show", "job", job))
+    assert "Restarts=1" in cluster.ask("scontrol", "show", "job", job)
+    assert load_result(out).summary["revolutions"] > 80
 
 
 def test_settings_become_sbatch_options():

@@ -39,6 +39,11 @@ def test_lists_grids_and_seeds_multiply(tmp_path):
     assert (last.solver.seed, last.output.frames_per_revolution) == (8, 0)
 
 
+def test_a_study_pasted_from_a_page_reads_as_typed(tmp_path):
+    loaded = study(tmp_path, '```toml\nsolver.revolutions = "Auto"\n[Sweep]\nseeds = "2"\n```\n')
+    assert [loaded.case(point).solver.seed for point in loaded.points] == [1, 2]
+
+
 @pytest.mark.parametrize("method", ["latin-hypercube", "sobol"])
 def test_samples_put_one_point_in_each_stratum(method):
     ranges = {"contact.friction": [0.1, 0.3], "contact.rolling_friction": [1e-4, 1], "rotor.vanes": [3, 6]}

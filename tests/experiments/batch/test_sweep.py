@@ -179,6 +179,16 @@ def test_cases_that_share_a_launch_end_as_they_do_alone(done, tmp_path):
         assert stored_bits(task.folder / "result.h5") == stored_bits(done.result(index).folder / "result.h5")
 
 
+def test_taichi_takes_unlike_cases_in_one_launch(tmp_path):
+    cases = [tiny_case(), tiny_case(**helpers.UNSTABLE), tiny_case(**{"rotor.vanes": 2, "drive.slip": 1})]
+    tasks = [Task("run", case, tmp_path / str(index), 1, 1, 1) for index, case in enumerate(cases)]
+    alone = tasks[2]._replace(folder=tmp_path / "alone")
+    for launch in (tasks, [alone]):
+        run_launch(launch, "cpu", 1, StopRequest())
+    assert [(task.folder / "result.h5").exists() for task in tasks] == [True, False, True]
+    assert stored_bits(tasks[2].folder / "result.h5") == stored_bits(alone.folder / "result.h5")
+
+
 def test_gpu_launches_hold_many_cases_of_one_kind():
     sizes = [("run", 3000)] * 200 + [("pack", 300_000)] * 2
     tasks = [Task(kind, None, None, balls, balls, 1) for kind, balls in sizes]
