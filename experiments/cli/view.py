@@ -87,13 +87,13 @@ def command(
         wear_coefficient=wear_coefficient,
         hardness_gpa=hardness_gpa,
     )
+    if html:
+        view.html(html)
     if movie:
         with shown_progress() as progress:
             view.movie(movie, size, fps=fps, progress=progress)
     if png:
         view.png(png, size)
-    if html:
-        view.html(html)
     if as_json:
         options.print_json({kind: str(path) for kind, path in targets.items()})
     elif targets:

@@ -48,6 +48,11 @@ def draw(view: "View", frames: Sequence[int], size: tuple[int, int]) -> Iterator
         stage.close()
 
 
+def save_png(image: Colours, path: Path) -> None:
+    with replacing(path) as temporary:
+        Image.fromarray(image).save(temporary, "PNG")
+
+
 def write_movie(images: Iterable[Colours], path: Path, size: tuple[int, int], fps: float) -> None:
     import imageio_ffmpeg
 

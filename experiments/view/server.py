@@ -130,7 +130,7 @@ class ServedView:
             with ui.VMain(), html.Div(classes="d-flex flex-column", style="height: 100vh"):
                 with html.Div(style="flex: 1; min-height: 0; position: relative"):
                     remote = vtk.VtkRemoteView(
-                        self.stage.plotter.render_window, interactive_ratio=1, still_ratio=1.5
+                        self.stage.plotter.render_window, interactive_ratio=1, still_quality=92
                     )
                 html.Img(
                     v_if="legend",

@@ -7,8 +7,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from PIL import Image
-
 from dem.errors import InputError
 from experiments.progress import Progress, silent
 from experiments.results.recording import Recording, RunSource
@@ -54,7 +52,7 @@ class View:
 
     def png(self, file: str | Path, size: tuple[int, int] = SIZE) -> Path:
         path = check_target(file, "png")
-        save_png(self.image(size), path)
+        pictures.save_png(self.image(size), path)
         return path
 
     def movie(
@@ -132,11 +130,6 @@ def check_target(file: str | Path, kind: str) -> Path:
     if not path.parent.is_dir():
         raise InputError(f"cannot write {path}: the folder {path.parent} does not exist")
     return path
-
-
-def save_png(image: Colours, path: Path) -> None:
-    with replacing(path) as temporary:
-        Image.fromarray(image).save(temporary, "PNG")
 
 
 def _checked_size(size: tuple[int, int]) -> tuple[int, int]:

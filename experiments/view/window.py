@@ -6,8 +6,9 @@ from functools import partial
 from itertools import count
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pyvista as pv
-from vtkmodules.vtkRenderingCore import vtkActor2D, vtkImageMapper, vtkRenderer
+from vtkmodules.vtkRenderingCore import vtkActor2D, vtkImageMapper
 
 from dem.errors import InputError
 from experiments.view.options import CHOICES, CLIP_AXES
@@ -32,6 +33,7 @@ KEYS = {
 TICK_MS = 100
 # In pixels.
 MENU_MARGIN, MENU_WIDTH, ROW_HEIGHT, FONT_SIZE = 12, 190, 24, 15
+SLIDER_HEIGHT = 54
 INK = "#30353d"
 
 
@@ -50,13 +52,12 @@ class Window:
         }
         self._menu = [self._add_text() for _ in self._actions]
         self._legend = self._add_legend()
-        last = max(len(view.recording) - 1, 1)
-        self._time = self._add_slider(self._slide_time, (0, last), view.frame, "Frame", 0.25, 0.75, 0.045)
-        self._clip = self._add_slider(self._slide_clip, (-1, 1), 0, "Clip (mm)", 0.8, 0.97, 0.9)
+        self._time = self._add_slider(self._slide_time, "Frame %.0f", 0, max(len(view.recording) - 1, 1))
+        self._clip = self._add_slider(self._slide_clip, "%.0f mm", -1, 1)
         self._listen()
-        self._place_clip_slider()
-        self._refresh()
+        self._match_clip_slider()
         self._aim()
+        self._refresh()
 
     def run(self) -> None:
         interactor = self.plotter.iren.interactor
@@ -122,10 +123,10 @@ class Window:
     def _cycle_clip(self) -> None:
         plane = self.view.options.clip_plane()
         self.view.change(clip=(*CLIP_AXES, None)[plane[0] + 1 if plane else 0])
-        self._place_clip_slider()
+        self._match_clip_slider()
         self._refresh()
 
-    def _place_clip_slider(self) -> None:
+    def _match_clip_slider(self) -> None:
         plane, slider = self.view.options.clip_plane(), self._clip.GetRepresentation()
         if plane:
             reach = max(self.view.composer.apparatus.reach[plane[0]], abs(plane[1])) * 1000
@@ -152,27 +153,33 @@ class Window:
             self.plotter.render()
 
     def _aim(self) -> None:
-        self.stage.aim(
-            self.view.framing(self.plotter.renderer.GetTiledAspectRatio(), self.view.frame), zoom=0.86
-        )
+        width, height = self.plotter.window_size
+        share = 1 - self._foot() / height
+        self.stage.aim(self.view.framing(width / (share * height), self.view.frame), zoom=0.95 * share)
+
+    def _foot(self) -> int:
+        """The pixels that the legend and the time slider take."""
+        width, height = self.plotter.window_size
+        return SLIDER_HEIGHT + self.view.options.legend * max(legend_height(width, height), SLIDER_HEIGHT)
 
     def _refresh(self) -> None:
-        view = self.view
+        view, foot = self.view, self._foot()
         width, height = self._drawn_size = tuple(self.plotter.window_size)
         scene = view.composer.scene(view.frame, view.options)
         self.stage.put(scene)
-        strip = max(legend_height(width, height), 40) if view.options.legend else 0
-        if strip:
-            image = pv.ImageData(dimensions=(width, strip, 1))
-            image["pixels"] = view.legend.image(scene, width, strip)[::-1].reshape(-1, 3)
-            self._legend.GetActors2D().GetLastActor2D().GetMapper().SetInputData(image)
-            self._legend.SetViewport(0, 0, 1, strip / height)
-            self.plotter.renderer.SetViewport(0, strip / height, 1, 1)
-        self._legend.SetDraw(bool(strip))
+        self.plotter.camera.SetWindowCenter(0, -foot / height)
+        pixels = np.full((foot, width, 3), 255, np.uint8)
+        if view.options.legend:
+            pixels[SLIDER_HEIGHT:] = view.legend.image(scene, width, foot - SLIDER_HEIGHT)[::-1]
+        image = pv.ImageData(dimensions=(width, foot, 1))
+        image["pixels"] = pixels.reshape(-1, 3)
+        self._legend.SetInputData(image)
         self._time.GetRepresentation().SetValue(view.frame)
+        _place(self._time, 0.08 * width, 0.92 * width, SLIDER_HEIGHT / 3)
+        _place(self._clip, width - 1.2 * MENU_WIDTH, width - 0.3 * MENU_WIDTH, height - SLIDER_HEIGHT)
         for row, (text, label) in enumerate(zip(self._menu, self._labels(), strict=True)):
             text.input = label
-            text.position = (MENU_MARGIN, height - strip - MENU_MARGIN - ROW_HEIGHT * (row + 0.85))
+            text.position = (MENU_MARGIN, height - MENU_MARGIN - ROW_HEIGHT * (row + 0.85))
         self.plotter.render()
 
     def _labels(self) -> list[str]:
@@ -195,42 +202,35 @@ class Window:
         return text
 
     def _add_legend(self) -> Any:
-        mapper, actor, renderer = vtkImageMapper(), vtkActor2D(), vtkRenderer()
+        mapper, actor = vtkImageMapper(), vtkActor2D()
         mapper.SetColorWindow(255)
         mapper.SetColorLevel(127.5)
+        mapper.SetInputData(pv.ImageData())
         actor.SetMapper(mapper)
-        renderer.AddViewProp(actor)
-        renderer.SetBackground(1, 1, 1)
-        renderer.InteractiveOff()
-        self.plotter.render_window.AddRenderer(renderer)
-        return renderer
+        self.plotter.renderer.AddViewProp(actor)
+        return mapper
 
-    def _add_slider(
-        self,
-        moved: Callable[[float], None],
-        span: tuple[int, int],
-        value: int,
-        title: str,
-        left: float,
-        right: float,
-        level: float,
-    ) -> Any:
-        widget = self.plotter.add_slider_widget(
-            lambda _: None, span, value, pointa=(left, level), pointb=(right, level), color=INK, style=None
-        )
+    def _add_slider(self, moved: Callable[[float], None], label: str, low: int, high: int) -> Any:
+        widget = self.plotter.add_slider_widget(lambda _: None, (low, high), color=INK)
+        slider = widget.GetRepresentation()
         widget.AddObserver("InteractionEvent", lambda *_: moved(slider.GetValue()))
         widget.SetAnimationModeToJump()
-        slider = widget.GetRepresentation()
-        for end, x in ((slider.GetPoint1Coordinate(), left), (slider.GetPoint2Coordinate(), right)):
-            end.SetCoordinateSystemToNormalizedViewport()
-            end.SetValue(x, level)
-        slider.SetLabelFormat(f"{title} %.0f")
+        slider.SetLabelFormat(label)
         slider.SetLabelHeight(0.022)
-        slider.SetTubeWidth(0.006)
-        slider.SetSliderWidth(0.022)
+        slider.SetTubeWidth(0.005)
+        slider.SetSliderWidth(0.016)
         slider.SetSliderLength(0.012)
         slider.SetEndCapLength(0.0)
         slider.GetLabelProperty().BoldOff()
         slider.GetTubeProperty().SetColor(0.8, 0.82, 0.85)
         slider.GetSliderProperty().SetColor(pv.Color(COLOURS[2]).float_rgb)
         return widget
+
+
+def _place(widget: Any, left: float, right: float, level: float) -> None:
+    """A slider's ends, in pixels."""
+    slider = widget.GetRepresentation()
+    for end, x in ((slider.GetPoint1Coordinate(), left), (slider.GetPoint2Coordinate(), right)):
+        end.SetCoordinateSystemToDisplay()
+        end.SetValue(x, level)
+    slider.Modified()

@@ -100,7 +100,9 @@ def per_area(grid: WallMap, recording: Recording, sums: Floats, smoothing: float
     if not (math.isfinite(smoothing) and smoothing >= 0):
         raise InputError(f"smoothing = {smoothing} must be 0 or more ball diameters")
     if sigma := smoothing * recording.result.case.balls.mean_diameter:
-        shares = _bell(grid.centres[:, None] - grid.centres, sigma) * grid.band_areas
+        # Mirror images in both edges keep an even load even.
+        sources = (grid.centres, 2 * grid.edges[0] - grid.centres, 2 * grid.edges[-1] - grid.centres)
+        shares = sum(_bell(source[:, None] - grid.centres, sigma) for source in sources) * grid.band_areas
         sums = sums @ (shares / shares.sum(axis=1, keepdims=True))
         angles = grid.angle_edges[:-1]
         radius = grid.band_areas / (2 * math.pi * np.diff(grid.edges))

@@ -53,7 +53,7 @@ class WearHistory:
         self._recording, self._smoothing = recording, smoothing
         grid = blank_map(recording, wall)
         self._grid = replace(grid, angle_edges=grid.angle_edges[[0, -1]], values=grid.values[:1])
-        self._shares = cache(self._find_shares)
+        self._rubbing = cache(self._find_rubbing)
         self._ends, heat = np.zeros(1), np.zeros(0)
         if result.series.samples:
             self._ends = np.concatenate([[0.0], result.series["time"]])
@@ -81,14 +81,21 @@ class WearHistory:
         times = self._recording.times
         return np.concatenate([[0.0], (times[1:] + times[:-1]) / 2, [math.inf]])
 
-    def _find_shares(self, frame: int) -> Floats:
-        """Where the frame's wear falls: as its sliding power, or if nothing slides just then, as its load."""
-        snapshot = self._recording[frame]
-        for amounts in (snapshot.walls.sliding_power, snapshot.walls.normal_force):
-            sums = cell_sums(self._grid, self._recording, snapshot, amounts)
-            if sums.sum() > 0:
+    def _shares(self, frame: int) -> Floats:
+        """Where the frame's wear falls: as in the nearest frame that touches the wall, or else evenly."""
+        for other in sorted(range(len(self._recording)), key=lambda other: abs(other - frame)):
+            if (sums := self._rubbing(other)).any():
                 return sums / sums.sum()
         return self._grid.band_areas[None] / self._grid.band_areas.sum()
+
+    def _find_rubbing(self, frame: int) -> Floats:
+        """The sliding power on each band, or its load if nothing slides just then."""
+        snapshot = self._recording[frame]
+        power, load = (
+            cell_sums(self._grid, self._recording, snapshot, amounts)
+            for amounts in (snapshot.walls.sliding_power, snapshot.walls.normal_force)
+        )
+        return power if power.any() else load
 
 
 def wear_constants(

@@ -78,7 +78,7 @@ class Composer:
             if options.drum != "cut" or wall_map.wall != "side_high":
                 span = UNCUT if options.drum == "cut" and wall_map.wall == "inner" else WHOLE
                 sheet = map_sheet(wall_map, snapshot.angle_in(options.axes), span)
-                sheet = sheet.clip(**_as_plane(plane, 1)) if plane else sheet
+                sheet = sheet.clip(**_as_plane(plane, 1)).triangulate() if plane else sheet
                 if sheet.n_cells:
                     scene.surfaces.append(
                         Surface.of(sheet, scales["walls"].colours(sheet["value"]), is_map=True)

@@ -1,5 +1,7 @@
 """The strip under the picture: the torque trace with its cursor, and the colour bars."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
@@ -10,6 +12,7 @@ from dem.system import Floats
 from experiments.case.schema import RPM
 from experiments.results.recording import Recording
 from experiments.view.scene.composer import Scene
+from experiments.view.scene.scales import Scale
 from experiments.view.scene.shapes import Colours
 from validation.figures import COLOURS
 
@@ -27,7 +30,7 @@ def legend_height(width: int, height: int) -> int:
 class Legend:
     def __init__(self, recording: Recording) -> None:
         self._is_ring = recording.is_ring
-        self._time, self._load = _trace(recording)
+        self._time, self._load = drum_load(recording)
         self._end = float(max(recording.times[-1], self._time.max(initial=0.0))) or 1.0
 
     def image(self, scene: Scene, width: int, height: int) -> Colours:
@@ -43,20 +46,7 @@ class Legend:
             bottom = 0.47 + BAR_PITCH * ((len(scene.scales) - 1) / 2 - row)
             roomy = len(scene.scales) < 3
             axes = figure.add_axes((left + 0.575 * used, bottom, 0.39 * used, 0.075 if roomy else 0.05))
-            bar = figure.colorbar(
-                ScalarMappable(scale.norm, scale.colour_map),
-                axes,
-                orientation="horizontal",
-                extend="neither" if scale.quantity.is_count else "both" if scale.low > 0 else "max",
-                extendfrac=0.025,
-                ticks=MaxNLocator(8, integer=True, min_n_ticks=1)
-                if scale.quantity.is_count
-                else MaxNLocator(5),
-                format="{x:g}",
-            )
-            bar.outline.set_visible(False)
-            axes.set_title(scale.quantity.label, size=FONT - 0.5, loc="left", pad=3)
-            axes.tick_params(labelsize=FONT - 1, length=2, pad=1)
+            draw_colour_bar(axes, scale)
         canvas = FigureCanvasAgg(figure)
         canvas.draw()
         return np.array(canvas.buffer_rgba())[:height, :width, :3]
@@ -81,7 +71,26 @@ class Legend:
         axes.spines[["top", "right"]].set_visible(False)
 
 
-def _trace(recording: Recording) -> tuple[Floats, Floats]:
+def draw_colour_bar(axes: Any, scale: Scale) -> None:
+    """A pointed end stands for the values beyond it."""
+    is_count = scale.quantity.is_count
+    bar = axes.figure.colorbar(
+        ScalarMappable(scale.norm, scale.colour_map),
+        axes,
+        orientation="horizontal",
+        extend="neither" if is_count else "both" if scale.low > 0 else "max",
+        extendfrac=0.025,
+        ticks=MaxNLocator(8, integer=True, min_n_ticks=1)
+        if is_count
+        else MaxNLocator(6, steps=[1, 2, 5, 10]),
+        format="{x:g}",
+    )
+    bar.outline.set_visible(False)
+    axes.set_title(scale.quantity.label, size=FONT - 0.5, loc="left", pad=3)
+    axes.tick_params(labelsize=FONT - 1, length=2, pad=1)
+
+
+def drum_load(recording: Recording) -> tuple[Floats, Floats]:
     """The torque on the drum, or the weight on a ring's walls, against time.
 
     A killed run's series ends at its checkpoint, and the frames after that supply their own contact forces.

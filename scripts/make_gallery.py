@@ -1,0 +1,97 @@
+"""Redraws the README's picture and the gallery of docs/viewing.md.
+
+    python scripts/make_gallery.py [RUNS]
+
+The runs that it needs are made in RUNS, by default runs/gallery, unless they are already there.
+"""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from experiments import View, pack, run, transient
+from experiments.results.folder import RESULT
+from experiments.view.scene.legend import FONT, draw_colour_bar
+
+IMAGES = Path(__file__).parents[1] / "docs" / "images"
+PANEL_IN, TITLE_IN, BAR_IN = 3.2, 0.28, 0.6
+
+
+def make_runs(parent: Path) -> tuple[Path, Path, Path]:
+    """The default clutch, a poured ring, and a start from rest."""
+    clutch, ring, start = (parent / name for name in ("clutch", "ring", "start"))
+    if not (clutch / RESULT).exists():
+        run(out=clutch, overwrite=True)
+    if not (ring / RESULT).exists():
+        pack(settings={"packing.gap_factor": 0.7, "packing.pours": 1}, out=ring, overwrite=True)
+    if not (start / RESULT).exists():
+        quick = {"load.inertia_kg_m2": 0.02, "transient.max_time_s": 0.3, "output.frames_per_revolution": 6}
+        transient("start", settings=quick, out=start, overwrite=True)
+    return clutch, ring, start
+
+
+def save_row(name: str, panels: dict[str, tuple[Path, dict[str, Any]]], dpi: int = 140) -> None:
+    """Titled views side by side, each over its colour bar."""
+    height, count = TITLE_IN + PANEL_IN + BAR_IN, len(panels)
+    figure = Figure(figsize=(PANEL_IN * count, height), dpi=dpi)
+    side = round(PANEL_IN * dpi)
+    for column, (title, (folder, options)) in enumerate(panels.items()):
+        view = View(folder, legend=False, **options)
+        figure.figimage(view.image((side, side)), column * side, round(BAR_IN * dpi))
+        figure.text((column + 0.1) / count, 1 - 0.75 * TITLE_IN / height, title, size=FONT + 1)
+        for scale in view.composer.scene(view.frame, view.options).scales.values():
+            place = (column + 0.1) / count, 0.42 * BAR_IN / height, 0.8 / count, 0.15 * BAR_IN / height
+            draw_colour_bar(figure.add_axes(place), scale)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    save_small(np.array(canvas.buffer_rgba())[..., :3], name)
+
+
+def save_small(pixels: np.ndarray, name: str) -> None:
+    """Five bits a channel more than halve a PNG of shaded balls."""
+    Image.fromarray(pixels | 7).save(IMAGES / name, optimize=True)
+
+
+def main() -> None:
+    clutch, ring, start = make_runs(Path(sys.argv[1] if len(sys.argv) > 1 else "runs/gallery"))
+    save_row(
+        "clutch.png",
+        {
+            "(a) The bed at 832 rpm": (clutch, {}),
+            "(b) Its force chains": (clutch, {"chains": True}),
+            "(c) Its load on the drum": (clutch, {"walls": "pressure"}),
+        },
+        dpi=170,
+    )
+    save_small(View(clutch, frame=6, colour="spin").image((900, 750)), "view-picture.png")
+    save_row(
+        "view-options.png",
+        {
+            "--colour layer --clip z=0": (clutch, {"colour": "layer", "clip": "z=0"}),
+            "--colour chamber --drum glass": (clutch, {"colour": "chamber", "drum": "glass"}),
+            "--walls wear --no-rotor": (clutch, {"walls": "wear", "rotor": False}),
+        },
+    )
+    save_row(
+        "view-ring.png",
+        {
+            "--colour layer": (ring, {"colour": "layer"}),
+            "--chains --drum glass": (ring, {"chains": True, "drum": "glass"}),
+            "--walls pressure --no-rotor": (ring, {"walls": "pressure", "rotor": False}),
+        },
+    )
+    times = View(start).recording.times
+    in_lab = {"colour": "speed", "axes": "lab", "camera": "axial", "drum": "glass"}
+    frames = np.searchsorted(times, [0.0, 0.03, 0.1])
+    save_row(
+        "view-start.png", {f"{times[frame]:.2f} s": (start, {**in_lab, "frame": frame}) for frame in frames}
+    )
+
+
+if __name__ == "__main__":
+    main()

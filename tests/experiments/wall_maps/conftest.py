@@ -1,0 +1,3 @@
+from tests.experiments.recorded import clutch, ring
+
+__all__ = ["clutch", "ring"]
