@@ -1,5 +1,6 @@
 """A batch's arrays on the device, and every launch and transfer that touches them."""
 
+import ctypes
 from collections.abc import Callable
 from typing import Any
 
@@ -59,14 +60,19 @@ class Device:
         shape = values.shape[: kind.ndim]
         if name not in self._arrays or self._arrays[name].shape != shape:
             self.allocate(name, *shape)
-        if len(values):
-            self.transfers += 1
+        if not len(values):
+            return
+        self.transfers += 1
+        if self.runtime.backend == "cpu":
+            _host_memory(self._arrays[name])[...] = values
+        else:
             self._arrays[name].from_numpy(np.ascontiguousarray(values))
 
     def download(self, name: str) -> NDArray[Any]:
         self._check_running()
         self.transfers += 1
-        return self._arrays[name].to_numpy()
+        array = self._arrays[name]
+        return _host_memory(array).copy() if self.runtime.backend == "cpu" else array.to_numpy()
 
     def launch(self, body: Callable[[View], None], repeats: int = 1) -> None:
         """Run a kernel `repeats` times, in one call from Python."""
@@ -111,6 +117,14 @@ class _Replays:
                 builder._graph_builder.dispatch(self._compiled, self._arguments)
             self._graphs[repeats] = builder.compile()
         return self._graphs[repeats]
+
+
+def _host_memory(array: Any) -> NDArray[Any]:
+    """A CPU array's own memory. Taichi's copies are kernels, and cost half a millisecond however small."""
+    address = ti.lang.impl.get_runtime().prog.get_ndarray_data_ptr_as_int(array.arr)
+    number = ctypes.c_int32 if array.dtype == ti.i32 else ctypes.c_double
+    pointer = ctypes.cast(address, ctypes.POINTER(number))
+    return np.ctypeslib.as_array(pointer, (*array.shape, *array.element_shape))
 
 
 def _array_types(lanes: int) -> Arrays:

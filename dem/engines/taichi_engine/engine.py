@@ -35,11 +35,13 @@ from dem.system import Floats, Indices, State, System
 
 # With no skin given, each ball's allowance follows its speed between these, in smallest radii.
 ALLOWANCES = (0.01, 0.4)
+# The length of a launch, group by group and pass by pass.
+BALL_STEPS_PER_LAUNCH, FEWEST_STEPS_PER_LAUNCH = 400_000, 32
 MOST_STEPS_PER_LAUNCH = 128
 HEADROOM = 1.125
 
 # What a step taken pass by pass costs on a CPU, in balls stepped by group: per ball, and to wake the threads.
-PASS_COST, WAKING_COST = 1.4, 600
+PASS_COST, WAKING_COST = 2.0, 600
 
 SLOT_QUADS = max(quads(Load), quads(WallLoad), quads(Stashed))
 
@@ -83,9 +85,9 @@ class TaichiEngine:
             stretch.check()
         by_pass = self._prefers_passes(stretches)
         self._open(stretches, by_pass)
+        asked = self._status[:, STATUS.steps].copy()
         while self._status[:, STATUS.steps].any():
-            self._step(by_pass)
-            self._status = self._device.download("status")
+            self._step(by_pass, asked)
             if (stale := self._status[:, STATUS.stale] > 0).any():
                 self._last_life = int(self._status[stale, STATUS.age].min())
                 self._device.launch(lists.stash_history)
@@ -122,7 +124,7 @@ class TaichiEngine:
         by_pass = self._prefers_passes([Stretch(1, Controls(0.0))] * count)
         self._open([Stretch(0, Controls(0.0))] * count, by_pass)
         self._build_lists()
-        self._step(by_pass)
+        self._step(by_pass, self._status[:, STATUS.steps])
         self._device.launch(lists.stash_history)
         self._close()
 
@@ -176,10 +178,23 @@ class TaichiEngine:
         )
         return np.array(flatten(settings), dtype=np.float64)
 
-    def _step(self, by_pass: bool) -> None:
-        if not by_pass:
-            self._device.launch(stepping.step_by_group)
-            return
+    def _step(self, by_pass: bool, asked: Indices) -> None:
+        if by_pass:
+            self._step_by_pass()
+        else:
+            self._step_by_group(asked)
+        self._status = self._device.download("status")
+
+    def _step_by_group(self, asked: Indices) -> None:
+        """No group gets far ahead of the slowest, which would be left to finish on one thread."""
+        left = self._status[:, STATUS.steps]
+        ahead = max(BALL_STEPS_PER_LAUNCH // self._batch.size, FEWEST_STEPS_PER_LAUNCH)
+        goal = int(min((asked - left)[left > 0], default=0)) + ahead
+        self._status[:, STATUS.pause] = np.maximum(asked - goal, 0)
+        self._device.upload("status", self._status)
+        self._device.launch(stepping.step_by_group)
+
+    def _step_by_pass(self) -> None:
         if not self._linked:
             self._grow("on_first", self._slots * quads(Load))
             self._grow("links", 2 * self._slots, 1)
@@ -204,7 +219,7 @@ class TaichiEngine:
             self._allocate_slots(math.ceil(HEADROOM * needed))
         device.launch(lists.fill_lists)
         self._grow("on_second", self._slots * SLOT_QUADS)
-        self._status[:, STATUS.age] = 0
+        self._status = device.download("status")
         self._linked = False
         self.list_builds += 1
 

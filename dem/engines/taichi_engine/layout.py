@@ -97,6 +97,7 @@ class Status(NamedTuple):
     end_chunk: Any
     free: Any  # whether the balls drive a shaft
     steps: Any  # still to take
+    pause: Any  # the steps to leave for later launches
     age: Any  # steps since the lists were built
     stale: Any  # whether the group waits for new lists
     moving: Any  # whether it is taking the current step

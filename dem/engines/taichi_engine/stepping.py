@@ -30,7 +30,7 @@ TORQUE, ON_DRUM = columns(WallLoad).torque, columns(Wall).on_drum
 
 
 def step_by_group(a: View) -> None:
-    """For CPUs: a thread steps a whole group, in its own cache, until it is done or needs new lists."""
+    """For CPUs: a thread steps a whole group, in its own cache, until it pauses or needs new lists."""
     _step_groups(a)
 
 
@@ -99,7 +99,8 @@ def _move_blocks(a: Kernel, block: Index) -> None:
 
 @ti.func
 def _is_ready(a: Kernel, group: Index) -> Index:
-    return ti.cast(a.status[group, STATUS.steps] > 0 and a.status[group, STATUS.stale] == 0, ti.i32)
+    has_steps = a.status[group, STATUS.steps] > a.status[group, STATUS.pause]
+    return ti.cast(has_steps and a.status[group, STATUS.stale] == 0, ti.i32)
 
 
 @ti.func
