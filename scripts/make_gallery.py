@@ -14,7 +14,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from experiments import View, pack, run, transient
+from experiments import Recording, View, pack, run, transient
 from experiments.results.folder import RESULT
 from experiments.view.scene.legend import FONT, draw_colour_bar
 
@@ -35,7 +35,7 @@ def make_runs(parent: Path) -> tuple[Path, Path, Path]:
     return clutch, ring, start
 
 
-def save_row(name: str, panels: dict[str, tuple[Path, dict[str, Any]]], dpi: int = 140) -> None:
+def save_row(name: str, panels: dict[str, tuple[Path, dict[str, Any]]], dpi: int = 110) -> None:
     """Titled views side by side, each over its colour bar."""
     height, count = TITLE_IN + PANEL_IN + BAR_IN, len(panels)
     figure = Figure(figsize=(PANEL_IN * count, height), dpi=dpi)
@@ -53,8 +53,8 @@ def save_row(name: str, panels: dict[str, tuple[Path, dict[str, Any]]], dpi: int
 
 
 def save_small(pixels: np.ndarray, name: str) -> None:
-    """Five bits a channel more than halve a PNG of shaded balls."""
-    Image.fromarray(pixels | 7).save(IMAGES / name, optimize=True)
+    """Six bits a channel look the same as eight, and nearly halve a PNG of shaded balls."""
+    Image.fromarray(pixels | 3).save(IMAGES / name, optimize=True)
 
 
 def main() -> None:
@@ -66,7 +66,7 @@ def main() -> None:
             "(b) Its force chains": (clutch, {"chains": True}),
             "(c) Its load on the drum": (clutch, {"walls": "pressure"}),
         },
-        dpi=170,
+        dpi=160,
     )
     save_small(View(clutch, frame=6, colour="spin").image((900, 750)), "view-picture.png")
     save_row(
@@ -80,16 +80,21 @@ def main() -> None:
     save_row(
         "view-ring.png",
         {
-            "--colour layer": (ring, {"colour": "layer"}),
+            "--colour force": (ring, {}),
             "--chains --drum glass": (ring, {"chains": True, "drum": "glass"}),
             "--walls pressure --no-rotor": (ring, {"walls": "pressure", "rotor": False}),
         },
     )
-    times = View(start).recording.times
-    in_lab = {"colour": "speed", "axes": "lab", "camera": "axial", "drum": "glass"}
-    frames = np.searchsorted(times, [0.0, 0.03, 0.1])
+    recording = Recording(start)
+    series = recording.result.series
+    since_start = recording.times - series["time"][series["rotor_speed"] == 0][-1]
+    in_lab = {"colour": "speed", "limits": (0, 8), "axes": "lab", "camera": "axial", "drum": "glass"}
     save_row(
-        "view-start.png", {f"{times[frame]:.2f} s": (start, {**in_lab, "frame": frame}) for frame in frames}
+        "view-start.png",
+        {
+            f"{since_start[frame]:.2f} s after switching on": (start, {**in_lab, "frame": frame})
+            for frame in np.searchsorted(since_start, [0.0, 0.09, 0.28])
+        },
     )
 
 

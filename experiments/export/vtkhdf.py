@@ -111,10 +111,10 @@ def _append_step(root: Any, mesh: _Mesh) -> None:
         cells = mesh.cells if topology == TOPOLOGIES[min(size, 3) - 1] else mesh.cells[:0]
         earlier_steps = _append(root, f"{topology}/NumberOfCells", [len(cells)])
         _append(root, f"{topology}/NumberOfConnectivityIds", [cells.size])
-        # Each step has one more offset than it has cells.
-        cell_starts.append(
-            _append(root, f"{topology}/Offsets", size * np.arange(len(cells) + 1)) - earlier_steps
-        )
+        # A step has one offset more than cells. VTK misreads a later step that starts at cell 0, so an empty
+        # one takes a spare offset.
+        offsets = size * np.arange(max(len(cells), 1) + 1)
+        cell_starts.append(_append(root, f"{topology}/Offsets", offsets) - earlier_steps)
         id_starts.append(_append(root, f"{topology}/Connectivity", cells.ravel(), np.int64))
     _append(root, "Steps/CellOffsets", [cell_starts])
     _append(root, "Steps/ConnectivityIdOffsets", [id_starts])

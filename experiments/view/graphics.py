@@ -24,7 +24,7 @@ window.Render()
 if window.SupportsOpenGL():
     print(window.GetClassName())
 """
-_DRAW = "import sys; from experiments.view.viewer import View; View(sys.argv[1]).png(sys.argv[2])"
+_DRAW = "import sys; from experiments.view.viewer import View; View(sys.argv[1]).png(sys.argv[2], (900, 750))"
 
 
 def require_opengl() -> None:

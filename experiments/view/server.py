@@ -63,6 +63,7 @@ class ServedView:
         self.state.change(*CHOICES, *SWITCHES, "frame", "clip_axis", "clip_mm")(self._refresh)
         self.state.change("camera")(self._aim)
         self.state.change("playing")(self._start_playing)
+        server.controller.on_client_exited.add(lambda **_: self.state.update({"playing": False}))
 
     def _refresh(self, **_: Any) -> None:
         view, state = self.view, self.state

@@ -37,7 +37,7 @@ class Stage:
         renderer = self.plotter.renderer
         renderer.SetUseSSAO(True)
         renderer.SetSSAORadius(reach)
-        renderer.SetSSAOBias(reach / 30)
+        renderer.SetSSAOBias(reach / 12)
         renderer.SetSSAOKernelSize(SHADE_SAMPLES)
         renderer.SetSSAOBlur(True)
 

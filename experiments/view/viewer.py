@@ -1,6 +1,7 @@
 """`View`: one run and a choice of what to show, with every way of showing it."""
 
 import html
+import os
 from collections.abc import Iterator
 from dataclasses import fields, replace
 from functools import cached_property
@@ -129,6 +130,8 @@ def check_target(file: str | Path, kind: str) -> Path:
         raise InputError(f"{path} is a folder: name a file")
     if not path.parent.is_dir():
         raise InputError(f"cannot write {path}: the folder {path.parent} does not exist")
+    if not os.access(path.parent, os.W_OK):
+        raise InputError(f"cannot write {path}: the folder {path.parent} is read-only")
     return path
 
 

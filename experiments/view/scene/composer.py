@@ -192,10 +192,10 @@ class Composer:
 def _wall_quantity(options: ViewOptions, coefficient: float, hardness: float) -> Quantity:
     if options.walls == "pressure":
         return Quantity("Wall pressure (kPa)", "magma", 1e-3)
-    assumed = f"assumed K = {coefficient:g}, H = {hardness / 1e9:g} GPa"
+    assumed = f"K {coefficient:g}, H {hardness / 1e9:g} GPa assumed"
     if options.walls == "wear":
-        return Quantity(f"Wear so far (nm); {assumed}", "magma", 1e9)
-    return Quantity(f"Wear rate (µm/h); {assumed}", "magma", 1e6 * 3600)
+        return Quantity(f"Wear (nm); {assumed}", "magma", 1e9)
+    return Quantity(f"Wear (µm/h); {assumed}", "magma", 1e6 * 3600)
 
 
 def _fitted(fields: dict[str, tuple[Quantity, Floats]], options: ViewOptions) -> dict[str, Scale]:

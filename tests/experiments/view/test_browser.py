@@ -99,11 +99,12 @@ def test_the_server_listens_on_loopback_only_and_answers_its_controls(clutch, pa
         before = legend()
         page.get_by_text("Play").click()
         wait_until(lambda: legend() != before, 120)
+        page.close()
         server.send_signal(signal.SIGINT)
-        assert server.wait(120) == 0
+        server.communicate(timeout=120)
+        assert server.returncode == 0
     finally:
         server.kill()
-        server.communicate()
 
 
 def test_a_port_in_use_is_refused(clutch):

@@ -9,7 +9,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from dem.system import State
 from experiments import InputError, View, load_result, run, transient
+from experiments.results.result import save_result
 from tests.experiments.batch.helpers import ROOT, clutch_dem
 from tests.experiments.recorded import CLUTCH, record
 
@@ -84,25 +86,21 @@ def test_without_opengl_the_result_stands_and_the_note_says_what_to_install(tmp_
     assert (tmp_path / "a.html").exists()
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="ru_maxrss is in kB on Linux")
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the peak from /proc")
 def test_200_000_balls_and_their_chains_render_in_bounded_memory(clutch, tmp_path):
-    from dem.system import State
-    from experiments.results.result import save_result
-
     grid = np.indices((60, 60, 56)).reshape(3, -1).T
     radius, count = 0.00019, len(grid)
-    position = (grid - grid.mean(axis=0)) * 1.999 * radius
+    position = (grid - grid.mean(axis=0)) * 1.999 * radius + [0.012, 0.024, 0]
     sizes = {
         "radius": np.full(count, radius),
         "mass": np.full(count, 1e-7),
         "chamber": np.zeros(count, np.int32),
     }
-    system = replace(clutch.system, **sizes, walls=(clutch.system.walls[0][:3],) * 3)
+    system = replace(clutch.system, **sizes)
     save_result(replace(clutch, system=system, state=State.at_rest(position), folder=tmp_path))
     script = f"""
-import resource
 from experiments import View
-peak = lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+peak = lambda: int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) / 1000
 View({str(clutch.folder)!r}).image({SMALL})
 small = peak()
 view = View({str(tmp_path)!r}, chains=True, balls="full", rotor=False)

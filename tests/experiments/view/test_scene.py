@@ -63,7 +63,7 @@ def test_limits_hold_until_the_quantity_changes(clutch):
 
 def test_the_wear_bar_says_what_is_assumed(clutch):
     label = scene_of(clutch, walls="wear", hardness_gpa=6).scales["walls"].quantity.label
-    assert "assumed K = 1e-05, H = 6 GPa" in label
+    assert "K 1e-05, H 6 GPa assumed" in label
 
 
 @pytest.mark.parametrize(
