@@ -122,8 +122,8 @@ def _fill_of_mass(case: Case) -> Fill:
     mass, hub = case.balls.mass_kg, case.rotor.hub_radius_mm
     if mass > (most := _fill_to(case, min(hub / case.drum.radius_mm, 1.0)).mass):
         raise InputError(
-            f"balls.mass_kg = {mass:g} overfills the drum: {most:.4g} kg reach the hub at "
-            f"rotor.hub_radius_mm = {hub:g}; use less mass or a smaller hub"
+            f"balls.mass_kg = {mass:g} overfills the drum: {most:.4g} kg fit between rotor.hub_radius_mm = "
+            f"{hub:g} and drum.radius_mm = {case.drum.radius_mm:g}; use less mass or a smaller hub"
         )
     return Fill.from_mass(
         mass,

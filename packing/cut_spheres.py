@@ -66,8 +66,8 @@ def _volume_in_slab(size: float, low: float, high: float) -> float:
 
 
 @njit(cache=True)
-def _smooth_spans(size: float, low: float, high: float, kinks: tuple[float, ...]) -> Floats:
-    """Heights from `low` to `high`, split wherever the slice's radius equals one of `kinks`."""
+def _slices(size: float, low: float, high: float, kinks: tuple[float, ...]) -> Floats:
+    """Rows of (radius, thickness) from `low` to `high`; spans end at the radii in `kinks`."""
     heights = np.empty(2 * len(kinks) + 2)
     heights[-2], heights[-1] = low, high
     for index, kink in enumerate(kinks):
@@ -75,7 +75,14 @@ def _smooth_spans(size: float, low: float, high: float, kinks: tuple[float, ...]
         heights[2 * index] = min(max(height, low), high)
         heights[2 * index + 1] = min(max(-height, low), high)
     heights.sort()
-    return heights
+    slices, count = np.empty((len(heights) * len(_NODES), 2)), 0
+    for span in range(len(heights) - 1):
+        length = heights[span + 1] - heights[span]
+        for node in range(len(_NODES) if length > 0 else 0):
+            slices[count, 0] = _slice_radius(size, heights[span] + length * _NODES[node])
+            slices[count, 1] = length * _WEIGHTS[node]
+            count += 1
+    return slices[:count]
 
 
 @njit(cache=True)
@@ -85,13 +92,9 @@ def _volume_in_cylinder(size: float, offset: float, bore: float, low: float, hig
         return 0.0
     if bore >= offset + size:
         return _volume_in_slab(size, low, high)
-    heights = _smooth_spans(size, low, high, (bore - offset, bore + offset))
     volume = 0.0
-    for span in range(len(heights) - 1):
-        length = heights[span + 1] - heights[span]
-        for node in range(len(_NODES) if length > 0 else 0):
-            disc = _slice_radius(size, heights[span] + length * _NODES[node])
-            volume += length * _WEIGHTS[node] * _lens_area(disc, bore, offset)
+    for disc, thickness in _slices(size, low, high, (bore - offset, bore + offset)):
+        volume += thickness * _lens_area(disc, bore, offset)
     return volume
 
 
@@ -102,13 +105,9 @@ def _volume_past_corner(size: float, x: float, y: float, low: float, high: float
         return 0.0
     if max(x, y) <= -size:
         return _volume_in_slab(size, low, high)
-    heights = _smooth_spans(size, low, high, (x, y, math.hypot(x, y)))
     volume = 0.0
-    for span in range(len(heights) - 1):
-        length = heights[span + 1] - heights[span]
-        for node in range(len(_NODES) if length > 0 else 0):
-            disc = _slice_radius(size, heights[span] + length * _NODES[node])
-            volume += length * _WEIGHTS[node] * _area_past_corner(disc, x, y)
+    for disc, thickness in _slices(size, low, high, (x, y, math.hypot(x, y))):
+        volume += thickness * _area_past_corner(disc, x, y)
     return volume
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -13,7 +13,7 @@ from dem.system import Floats
 from validation.continuum import MODELS, Fill, Model, dimensionless_torque, torque
 from validation.figures import COLOURS, new_figure
 
-_DASHES = {"paper": "--", "free_surface": "-"}
+_DASHES: dict[Model, Literal["-", "--"]] = {"paper": "--", "free_surface": "-"}
 _GAP_FACTORS = np.linspace(0.0, 0.995, 200)
 _GAP_LABEL = "Gap factor $r/R$"
 

@@ -27,6 +27,7 @@ OVERFILL = 2.0
 DENSEST_POUR, TAPPING_GAIN, MIXING_GAIN = 0.65, 0.05, 0.15
 IMPACT_OVERLAP = 0.04
 """The most that `stiffness_scale = "auto"` allows the hardest landing, in smallest diameters."""
+HIGHEST_RESTITUTION = 0.99
 LEAST_GAP = 1.05
 """In largest diameters; a random cloud cannot be threaded into less."""
 
@@ -50,6 +51,11 @@ def check_ring(case: Case) -> None:
         raise InputError(
             f"packing.gap_factor = {gap_factor:g} leaves a gap of {gap:.4g} mm, and balls.diameter_mm = "
             f"{largest:g} needs {LEAST_GAP * largest:.4g} mm: use a smaller gap factor or smaller balls"
+        )
+    if case.contact.restitution > HIGHEST_RESTITUTION:
+        raise InputError(
+            f"contact.restitution = {case.contact.restitution:g}: such balls do not come to rest; "
+            f"pour with {HIGHEST_RESTITUTION} or less"
         )
     if not all(pour_counts(case)):
         raise InputError(
