@@ -1,8 +1,10 @@
 """Finished runs, and users' tables, as the plain records that the report is made from."""
 
 import math
+from statistics import fmean
 
 import numpy as np
+from scipy.special import stdtrit
 
 from dem.errors import SimulationError
 from dem.system import Floats
@@ -19,27 +21,36 @@ from validation.measured.tables import Measurements
 from validation.study.evidence import STIFFNESS, Breakaway, Overlay, PourRun, Shell, Starts, TorqueRun, Value
 
 
-def torque_run(result: Result) -> TorqueRun:
-    summary, system, position = result.summary, result.system, result.state.position
+def torque_run(seeds: list[Result]) -> TorqueRun:
+    """One case, pooled over its seeds. The side pressure is the first seed's."""
+    first, summaries = seeds[0], [result.summary for result in seeds]
     inner, sides, total = (
-        Value(summary["torque_nm"][wall], summary["torque_ci95_nm"][wall])
+        pooled(
+            [Value(s["torque_nm"][wall], s["torque_ci95_nm"][wall]) for s in summaries],
+            first.case.rotor.vanes,
+        )
         for wall in ("inner", "sides", "total")
     )
-    moments = np.bincount(system.chamber, system.mass * measures.axis_distance(position))
     return TorqueRun(
-        settings={**result.case.flat(), STIFFNESS: summary["stiffness_scale"]},
+        settings={**first.case.flat(), STIFFNESS: first.summary["stiffness_scale"]},
         inner=inner,
         sides=sides,
         total=total,
-        steady=summary["steady"],
-        mean_layers=summary["mean_layers"],
-        deepest_layers=summary["deepest_layers"],
-        mass_centre_radius_mm=_mean(moments / np.bincount(system.chamber, system.mass) / MM),
-        largest_overlap=summary["largest_overlap"],
-        side_pressure=side_pressure(result),
-        fill=estimate.model(result.case, fill_from="mass").fill,
-        folder=result.folder.name,
+        steady=all(summary["steady"] for summary in summaries),
+        mean_layers=fmean(summary["mean_layers"] for summary in summaries),
+        deepest_layers=max(summary["deepest_layers"] for summary in summaries),
+        mass_centre_radius_mm=_mean(np.concatenate([_mass_centre_radii(result) for result in seeds]) / MM),
+        side_pressure=side_pressure(first),
+        fill=estimate.model(first.case, fill_from="mass").fill,
+        folders=tuple(result.folder.name for result in seeds),
     )
+
+
+def pooled(means: list[Value], samples: int) -> Value:
+    """The mean of means that each have Student's interval over `samples` independent samples."""
+    narrowing = stdtrit(len(means) * (samples - 1), 0.975) / stdtrit(samples - 1, 0.975)
+    spread = math.hypot(*(value.ci95 for value in means)) / len(means)
+    return Value(fmean(value.mean for value in means), float(narrowing * spread))
 
 
 def pour_run(result: Result) -> PourRun:
@@ -110,6 +121,14 @@ def overlay(table: Measurements, case: Case) -> Overlay:
                 models = estimate.model(own, fill_from="mass")
                 modelled.append({name: models.torque(name).total for name in MODELS})
     return Overlay(table, modelled)
+
+
+def _mass_centre_radii(result: Result) -> Floats:
+    """Of each chamber, in m."""
+    chamber, mass = result.system.chamber, result.system.mass
+    return np.bincount(chamber, mass * measures.axis_distance(result.state.position)) / np.bincount(
+        chamber, mass
+    )
 
 
 def _mean(values: Floats) -> Value:

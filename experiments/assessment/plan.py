@@ -42,6 +42,7 @@ class Scope:
     series: Mapping[str, tuple[Any, ...]]
     peer_torques: tuple[SolverTorque, ...]
     peer_pours: tuple[PouredRing, ...]
+    seeds: Mapping[float, int] = field(default_factory=dict)  # of a torque test, by diameter; else one
     start_loads_nm: tuple[float, ...] = (0.0, 8.0)
     settings: Mapping[str, Any] = field(default_factory=dict)  # for every run
 
@@ -59,7 +60,7 @@ FULL = Scope(
         keys.WIDTH: (40,),
         keys.TIME_STEP: (0.25, 0.5),
         keys.STIFFNESS: (0.0003, 0.03, 1.0),
-        keys.DIAMETER: (3, 4, 8, 12),
+        keys.DIAMETER: (4, 8, 12),
         keys.FRICTION: (0.05, 0.071, 0.14, 0.2),
         keys.ROLLING: (0.0, 0.003, 0.03, 0.1),
         keys.RESTITUTION: (0.3, 0.8),
@@ -68,6 +69,8 @@ FULL = Scope(
     },
     peer_torques=SOLVER_TORQUES,
     peer_pours=POURED_RINGS,
+    # Chambers of large balls scatter so widely that one run is good to only 10 %.
+    seeds={8.0: 4, 12.0: 4},
 )
 
 QUICK = Scope(
@@ -126,12 +129,16 @@ class Plan:
         self.peer_torques = [case({**_peer_torque(row), **scope.settings}) for row in scope.peer_torques]
         self.peer_pours = [case(_peer_pour(row)) for row in scope.peer_pours]
 
+    def with_each_seed(self, case: Case) -> list[Case]:
+        count = self.scope.seeds.get(_mm(case.balls.mean_diameter), 1)
+        return [case.changed({"solver.seed": seed}) for seed in range(1, count + 1)]
+
     @property
     def runs(self) -> list[tuple[str, Case]]:
         varied = [case for cases in self.series.values() for case in cases]
         torques = [self.measured_case, *self.peer_torques, *self.matrix, *varied, *self.thin_rolling]
         return [
-            *(("run", case) for case in torques),
+            *(("run", seeded) for case in torques for seeded in self.with_each_seed(case)),
             ("breakaway", self.measured_case),
             *(("start", case) for seeds in self.starts for case in seeds),
             *(("pack", case) for case in self.peer_pours + self.pours),

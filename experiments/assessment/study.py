@@ -108,7 +108,7 @@ def _gather(
 
     @cache
     def run(case: Case) -> TorqueRun:
-        return torque_run(result("run", case))
+        return torque_run([result("run", seeded) for seeded in plan.with_each_seed(case)])
 
     def pour(case: Case) -> PourRun:
         return pour_run(result("pack", case))

@@ -60,5 +60,5 @@ def _print_findings(summary: dict[str, Any]) -> None:
             )
     print(
         f"Benchmarks    {summary['benchmarks']['met']} of {summary['benchmarks']['run']} met"
-        f"\nRuns          {summary['runs']}, of which {summary['unsteady_runs']} not shown to be steady"
+        f"\nCases         {summary['cases']}, of which {summary['unsteady_cases']} not shown to be steady"
     )

@@ -3,7 +3,7 @@
 from validation.report import paper_sections, solver_sections
 from validation.report.document import Section, Table
 from validation.report.your_data import your_data
-from validation.study.evidence import Evidence
+from validation.study.evidence import DIAMETER, Evidence
 from validation.study.findings import summarise
 
 
@@ -25,12 +25,14 @@ def report_sections(evidence: Evidence) -> list[Section]:
 
 def _about(evidence: Evidence) -> Section:
     summary = summarise(evidence)
+    seeds = sorted({(run[DIAMETER], len(run.folders)) for run in evidence.torque_runs})
     rows = [
         ["Scope", evidence.scope],
         [
-            "Torque runs and rings",
-            f"{summary['runs']}, of which {summary['unsteady_runs']} not shown to be steady",
+            "Torque cases and rings",
+            f"{summary['cases']}, of which {summary['unsteady_cases']} not shown to be steady",
         ],
+        ["Seeds for each torque", ", ".join(f"{count} at {diameter:g} mm" for diameter, count in seeds)],
         ["Time in the solver", f"{evidence.stepping_s / 60:.0f} minutes, summed over the runs"],
         ["Versions", ", ".join(f"{name} {version}" for name, version in evidence.versions.items())],
     ]

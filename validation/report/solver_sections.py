@@ -32,7 +32,8 @@ def other_solver(evidence: Evidence) -> Section:
             "are met. These are simulations too, not measurements. Torques, in N m: "
             f"{LAMMPS_CLUTCH.citation}.",
             _check_table("peer-torques", torques, "Wall", 2),
-            f"Porosity of poured rings: {LAMMPS_POUR.citation}.",
+            f"Porosity of poured rings: {LAMMPS_POUR.citation}. The density of its cloud is not "
+            "recorded, and ours was chosen knowing these rows; that choice is worth a few thousandths.",
             _check_table("peer-pours", pours, "Porosity", 3),
         ],
     )

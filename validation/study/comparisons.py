@@ -8,7 +8,7 @@ from validation.published import EXPERIMENT, MEASURED_TORQUE, PouredRing, Solver
 from validation.study.evidence import FRICTION, Evidence, PourRun, TorqueRun, Value
 from validation.study.verdicts import exponent
 
-# Set from the other solver's own scatter, before ours was run on its rows.
+# Targets, as shares of the other solver's torque.
 DEEP_TOTAL, DEEP_SIDES, THIN_TOTAL = 0.07, 0.25, 0.25
 BEARING_TORQUE = 0.3
 """In N m: a row that gives less rolls like a ball bearing, and ours must too."""

@@ -56,7 +56,7 @@ class Shell:
 
 @dataclass(frozen=True)
 class TorqueRun:
-    """One run of the torque test. Intervals are over its chambers."""
+    """One case of the torque test. Intervals are over the chambers of all its seeds."""
 
     settings: dict[str, Any]  # the case by dotted key, with the stiffness scale that was used
     inner: Value
@@ -66,10 +66,9 @@ class TorqueRun:
     mean_layers: float
     deepest_layers: float
     mass_centre_radius_mm: Value
-    largest_overlap: float  # in diameters
     side_pressure: list[Shell]
     fill: Fill  # the same balls as the continuum models see them
-    folder: str
+    folders: tuple[str, ...]  # one for each seed
 
     def __getitem__(self, key: str) -> Any:
         return self.settings[key]
@@ -176,4 +175,4 @@ class Evidence:
         """Each run once."""
         varied = [run for runs in self.series.values() for run in runs]
         runs = [self.measured_case, *self.matrix, *varied, *self.thin_rolling]
-        return list({run.folder: run for run in runs + [run for _, run in self.peer_torques]}.values())
+        return list({run.folders: run for run in runs + [run for _, run in self.peer_torques]}.values())

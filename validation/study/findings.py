@@ -31,6 +31,6 @@ def summarise(evidence: Evidence) -> dict[str, Any]:
         "trends": [asdict(trend) for trend in judge_trends(evidence)],
         "other_solver": [asdict(check) for check in torque_checks(evidence) + pour_checks(evidence)],
         "benchmarks": {"run": len(evidence.benchmarks), "met": sum(b.agrees for b in evidence.benchmarks)},
-        "runs": len(steady),
-        "unsteady_runs": steady.count(False),
+        "cases": len(steady),
+        "unsteady_cases": steady.count(False),
     }

@@ -5,16 +5,18 @@ import pytest
 
 from dem.errors import InputError
 from experiments import run, validate
-from experiments.assessment.observations import side_pressure
+from experiments.assessment.observations import pooled, side_pressure
 from experiments.assessment.plan import FULL, QUICK, Plan
 from experiments.assessment.study import load_evidence, run_study
 from experiments.progress import silent
 from experiments.rigs import rig_class
 from experiments.rigs.clutch import stiffness_scale
+from experiments.rigs.statistics import ci95
 from tests.experiments.assessment.tiny_study import TINY
 from validation.published import POURED_RINGS, SOLVER_TORQUES
 from validation.study import evidence as keys
 from validation.study.benchmarks import run_benchmarks
+from validation.study.evidence import Value
 
 
 @pytest.mark.parametrize("scope", [FULL, QUICK], ids=lambda scope: scope.name)
@@ -35,6 +37,13 @@ def test_the_full_study_covers_the_paper_and_every_row_of_the_other_solver():
 @pytest.mark.parametrize("scope", [FULL, QUICK], ids=lambda scope: scope.name)
 def test_the_speed_law_is_tested_at_one_modulus(scope):
     assert len({stiffness_scale(case) for case in Plan(scope).series[keys.SPEED]}) == 1
+
+
+def test_pooling_seeds_gives_students_interval_over_all_their_chambers():
+    chambers = np.array([19.0, 20.0, 21.5, 18.0, 22.0, 20.5])
+    both = pooled([Value(chambers.mean() + shift, ci95(chambers)) for shift in (0, 1)], 6)
+    assert both.mean == pytest.approx(chambers.mean() + 0.5)
+    assert both.ci95 == pytest.approx(2.228 * chambers.std(ddof=1) / 12**0.5, rel=1e-3)
 
 
 def test_the_benchmarks_are_met():

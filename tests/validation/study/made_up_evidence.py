@@ -42,10 +42,9 @@ def made_up_evidence(factor=lambda settings: 1.0, noise=0.002, overlays=()):
             mean_layers=6 * mass / diameter,
             deepest_layers=4,
             mass_centre_radius_mm=value(88 - diameter),
-            largest_overlap=0.01,
             side_pressure=[Shell(78, 84, value(9e3)), Shell(84, 90, value(3e4))],
             fill=fill,
-            folder=str(settings),
+            folders=(str(settings),),
         )
 
     def pour(diameter, gap_factor):
