@@ -2,7 +2,7 @@
 
 python scripts/design_figures.py [--runs DIR] [--jobs N]
 
-It takes about five core-minutes; finished DEM runs in DIR are reused.
+It takes about three core-minutes; finished DEM runs in DIR are reused.
 """
 
 import argparse
@@ -63,12 +63,14 @@ def fan_drive(runs: Path, jobs: int | None) -> None:
 def short_start(runs: Path, jobs: int | None) -> None:
     case = load_case(EXAMPLES / "short-start.toml", NO_FRAMES)
     unloaded = case.changed({"motor.kind": "constant_speed", "load.torque_nm": 0, "load.inertia_kg_m2": 0.3})
-    full, free = run_cases([("start", case), ("start", unloaded)], runs, jobs=jobs)
-    show("transient start", full.checked())
+    seeds = [case.changed({"solver.seed": seed}) for seed in (1, 2, 3)]
+    free, *full = run_cases([("start", each) for each in (unloaded, *seeds)], runs, jobs=jobs)
+    for outcome in full:
+        show(f"transient start, seed {outcome.case.solver.seed}", outcome.checked())
     quick = {model: startup(case, model=model, runs=runs, jobs=jobs) for model in ("dem", "free_surface")}
     for model, start in quick.items():
-        show(f"startup --model {model}", start.summary["couplings"]["ball"])
-    plot_agreement(full.result(), quick)
+        show(f"startup --model {model}", [start.torque_map.summary, start.summary["couplings"]["ball"]])
+    plot_agreement(full[0].result(), quick)
     heats = {
         "J w^2/2": DriveTrain.of(unloaded).output_inertia * case.drive.speed**2 / 2,
         "startup": startup(unloaded).summary["couplings"]["ball"]["energy_j"]["heat"],
@@ -84,11 +86,11 @@ def plot_agreement(full: Result, quick: dict[str, Startup]) -> None:
     speeds.plot(time, series["drum_speed"][rows] / RPM, label="every ball simulated")
     speeds.plot(time, series["rotor_speed"][rows] / RPM, color=speeds.lines[0].get_color())
     torques.plot(time, series["wall_torque"][rows][..., WALL_GROUPS["total"]].sum(axis=(1, 2)), linewidth=0.8)
-    for start, label in zip(quick.values(), ("DEM torque map", "free-surface model"), strict=True):
-        columns = start.starts["ball"].series(np.concatenate([[0.0], time]))
-        (line,) = speeds.plot(columns["time_s"], columns["drum_speed_rpm"], "--", label=label)
-        speeds.plot(columns["time_s"], columns["rotor_speed_rpm"], "--", color=line.get_color())
-        torques.plot(columns["time_s"], columns["torque_nm"], "--")
+    for model, label, style in (("dem", "DEM torque map", "--"), ("free_surface", "free-surface model", ":")):
+        columns = quick[model].starts["ball"].series(np.concatenate([[0.0], time]))
+        (line,) = speeds.plot(columns["time_s"], columns["drum_speed_rpm"], style, label=label)
+        speeds.plot(columns["time_s"], columns["rotor_speed_rpm"], style, color=line.get_color())
+        torques.plot(columns["time_s"], columns["torque_nm"], style)
     speeds.set(xlabel="Time (s)", ylabel="Rotor and drum speed (rpm)")
     torques.set(xlabel="Time (s)", ylabel="Torque on the drum (N m)")
     speeds.legend()

@@ -30,7 +30,7 @@ def command(
     overwrite: options.Overwrite = False,
     runs: design_options.Runs = None,
     engine: options.Engine = "auto",
-    jobs: Annotated[int | None, typer.Option(metavar="N", help="DEM runs at a time.")] = None,
+    jobs: options.Jobs = None,
     as_json: options.Json = False,
 ) -> None:
     """Start a drive with the ball clutch, beside four other couplings."""

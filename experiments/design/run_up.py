@@ -21,7 +21,7 @@ from experiments.design.parts.heat import BODIES, Network, by_body
 UP_TO_SPEED = 0.98
 """Of the drum's final speed."""
 SETTLED = 1e-3
-"""A start is over once the drum would gain less than this share of full speed in as long again."""
+"""A start is over if the drum gains less than this share of its speed in the last tenth of the time."""
 WORKING_SLIP = 0.5
 """A coupling that never locks has still started its load if it ends below this slip."""
 THERMAL_SAMPLES = 400
@@ -63,9 +63,8 @@ class RunUp:
         time, motor = self._fine_times, self.train.motor
         motion = self.motion(time)
         rotor, drum = motion.rotor[-1], motion.drum[-1]
-        gain = self._rates(time[-1], self._solution.y[:, -1]).drum * time[-1]
         gripped = self.slip_time is not None if self.locks else drum > (1 - WORKING_SLIP) * rotor
-        late = drum - self.motion(0.9 * time[-1]).drum > SETTLED * drum and gain > SETTLED * drum
+        late = drum - self.motion(0.9 * time[-1]).drum > SETTLED * drum
         if not gripped or late or (motor and rotor < motor.breakdown_speed):
             return None
         return last_fall_to_zero(time, UP_TO_SPEED * drum - motion.drum)

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from dem.errors import InputError
 from experiments.case import Case
-from experiments.case.drive_train import Housing, Thermal, Wear
 from experiments.progress import Progress, silent
 from experiments.results.folder import DEFAULT_PARENT
 
@@ -36,7 +35,7 @@ class Simulations:
         from experiments.batch.cases import run_cases
 
         # These sections change no ball's motion, and must not make a finished run look new.
-        plain = {"housing": Housing(), "thermal": Thermal(), "wear": Wear()}
+        plain = {name: getattr(Case(), name) for name in ("housing", "thermal", "wear")}
         tests = [
             ("run", case.model_copy(update=plain).changed({"output.frames_per_revolution": 0}))
             for case in cases

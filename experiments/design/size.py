@@ -26,8 +26,9 @@ if TYPE_CHECKING:
     from experiments.batch.task import Outcome
 
 MOST_TRIALS = 4
-CLOSE_ENOUGH = 0.02
-"""Of the wanted torque; a trial whose 95 % interval holds that torque is close enough too."""
+CLOSE_ENOUGH = 0.03
+"""Of the wanted torque: about what two random fills of one mass differ by."""
+WIDE_INTERVAL = 0.1
 LARGEST_STEP = 1.5
 """In mass, between trials: a thin bed's torque grows far faster than its mass."""
 
@@ -96,10 +97,14 @@ def size(
     trials, warnings = [], []
     if verify:
         trials = _refine(case, Simulations(runs, engine, progress=progress))
-        best = min(trials, key=lambda trial: (not _is_close(trial), _miss(trial)))
+        best = min(trials, key=_miss)
         case, clutch = _filled(case, best.case.balls.mass_kg), ClutchMap.from_outcomes([best])
         if not _is_close(best):
             warnings.append(f"the nearest DEM trial misses the required torque by {_miss(best):.0%}")
+        if (interval := best.summary["torque_ci95_nm"]["total"] / required_torque(case)) > WIDE_INTERVAL:
+            warnings.append(
+                f"the chambers disagree, so the torque is only known to {interval:.0%}: use smaller balls"
+            )
     else:
         clutch = ClutchMap.from_continuum(case, name)
         if name == "paper":
@@ -178,5 +183,4 @@ def _miss(trial: "Outcome") -> float:
 
 
 def _is_close(trial: "Outcome") -> bool:
-    interval = trial.summary["torque_ci95_nm"]["total"] / required_torque(trial.case)
-    return _miss(trial) <= max(CLOSE_ENOUGH, interval)
+    return _miss(trial) <= CLOSE_ENOUGH

@@ -77,7 +77,7 @@ class FreeShaftRig(Rig):
     def plot(cls, result: "Result", folder: Path) -> None:
         from experiments.results.transient_plot import plot_transient
 
-        plot_transient(result, folder / f"{cls.kind}.png")
+        plot_transient(result, folder / f"{result.kind}.png")
 
     @property
     def period(self) -> float:
