@@ -53,7 +53,7 @@ def read_tables(path: str | Path) -> dict[str, Any]:
 
 def parse_settings(assignments: Iterable[str]) -> dict[str, Any]:
     """`KEY=VALUE` words as dotted keys. Values are TOML, and a bare word is a string."""
-    settings = {}
+    settings: dict[str, Any] = {}
     for assignment in assignments:
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not (key and equals and text):
