@@ -2,3 +2,6 @@
 
 PHYSICS_VERSION = 1
 """Raised by any change that alters results, so that stored runs are not taken for current ones."""
+
+LOWEST_RESTITUTION = 0.01
+"""Below this the dashpot, not the spring, would set the time step."""

@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 from functools import lru_cache
 
+from dem import LOWEST_RESTITUTION
 from dem.errors import InputError
 from dem.physics.contact_law import ContactLaw
 
 # With this factor a Hertz contact rebounds as a linear one of the same damping ratio (Antypov, Elliott 2011).
 HERTZ_DASHPOT = 2 * math.sqrt(5 / 6)
-LOWEST_RESTITUTION = 0.01
 
 
 @dataclass(frozen=True)

@@ -29,9 +29,9 @@ def close_walls(position: Floats, reach: Floats, chamber: Indices, wall_rows: Fl
 def _plain(position: Floats, reach: Floats, chamber: Indices) -> tuple[Floats, Floats, Indices]:
     """One array type each, so that each search compiles once."""
     return (
-        np.require(position, float, "CW"),
-        np.require(reach, float, "CW"),
-        np.require(chamber, np.int32, "CW"),
+        np.require(position, float, ["C", "W"]),
+        np.require(reach, float, ["C", "W"]),
+        np.require(chamber, np.int32, ["C", "W"]),
     )
 
 

@@ -63,7 +63,10 @@ class Engine(Protocol):
     """
 
     name: str
-    list_builds: int
+
+    @property
+    def list_builds(self) -> int:
+        """How often contact lists have been made so far."""
 
     def advance(self, stretches: Sequence[Stretch]) -> list[Tally]:
         """Check each stretch, then take one in each system."""

@@ -4,7 +4,6 @@ A record is a NamedTuple whose fields are reals, vectors or other records.
 """
 
 from collections.abc import Iterable, Iterator
-from functools import cache
 from itertools import count
 from typing import Any, TypeVar
 
@@ -43,10 +42,11 @@ def columns(kind: type[Record]) -> Record:
     return unflatten(kind, count())
 
 
-@cache
 def width(kind: type) -> int:
     """How many numbers the record holds."""
-    return len(flatten(columns(kind)))
+    if kind is Vec3:
+        return 3
+    return sum(map(width, kind.__annotations__.values())) if hasattr(kind, "_fields") else 1
 
 
 def to_rows(record: Any) -> NDArray[np.float64]:

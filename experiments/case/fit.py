@@ -7,7 +7,7 @@ from experiments.case.schema import MM, Case
 
 MOST_BALLS = 5_000_000
 WIDEST_MIX = 5.0
-# What `packing.fill` reaches (fitted), less a share lost along the walls. A gap under three balls may jam sooner.
+# Fitted to what `packing.fill` reaches, less a share lost along the walls. Narrow gaps may jam sooner.
 DENSEST_FILL, WALL_LOSS = 0.62, 0.17
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from dem.materials import LOWEST_RESTITUTION
+from dem import LOWEST_RESTITUTION
 from experiments.case.design import Balance, Fluid, Plate, Shoe, Sizing, TorqueMap
 from experiments.case.drive_train import Housing, Load, Motor, Thermal, Transient, Wear
 from experiments.case.sections import Section

@@ -92,8 +92,8 @@ def _explain(model: type[Section], tables: Mapping[str, Any], errors: list[Any])
     if first["type"] == "extra_forbidden":
         key, _ = next(leaves({".".join(path): first["input"]}), (".".join(path), None))
         return unknown_key(key, known)
-    key = next((key for key in known if key.split(".") == path[: key.count(".") + 1]), None)
-    if key is None:
+    key = next((key for key in known if key.split(".") == path[: key.count(".") + 1]), "")
+    if not key:
         if first["type"] == "model_type":
             example = next(key for key in known if key.startswith(".".join(path)))
             return (

@@ -1,6 +1,7 @@
 """The clutch as the solver sees it. The axis is z; vane k lies along the angle 2 pi k / vanes."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -60,6 +61,7 @@ def gravity(case: Case) -> Vec3:
     return Vec3(0.0, -case.drive.gravity_m_s2, 0.0)
 
 
+@lru_cache(maxsize=16)
 def mean_contact_force(case: Case) -> float:
     """An estimate in N: one ball's weight at the rim, times half the layers of the spinning bed."""
     diameter, radius = case.balls.mean_diameter, case.drum.radius_mm * MM

@@ -11,10 +11,9 @@ from dem.physics.algebra import Vec3
 from dem.system import State, System
 from dem.time_step import safe_time_step
 from experiments.case import Case
-from experiments.case.fit import ball_mass
 from experiments.case.schema import MM
 from experiments.rigs import ring
-from experiments.rigs.rig import Rig, contact_laws
+from experiments.rigs.rig import Rig, smallest_ball
 
 if TYPE_CHECKING:
     from experiments.results.result import Result
@@ -40,14 +39,7 @@ class Pour(Rig):
 
     @classmethod
     def size(cls, case: Case) -> tuple[int, float, float]:
-        diameter, laws = min(case.balls.diameters), contact_laws(case, ring.stiffness_scale(case))
-        ball = System(
-            np.array([diameter / 2]),
-            np.array([ball_mass(case, diameter)]),
-            np.zeros(1, np.int32),
-            ((),),
-            *laws,
-        )
+        ball = smallest_ball(case, ring.stiffness_scale(case))
         dt = case.solver.time_step_scale * safe_time_step(ball, ring.expected_rate(case, ball))
         periods = USUAL_POUR + USUAL_TAP * case.packing.taps
         return case.packing.pours * sum(ring.pour_counts(case)), periods * _period(case) / dt, periods

@@ -14,6 +14,7 @@ from dem.physics.shafts import Controls, Frame, Shaft
 from dem.system import State, System
 from dem.time_step import safe_time_step
 from experiments.case import Case
+from experiments.case.fit import ball_mass
 from experiments.rigs.series import Series
 
 if TYPE_CHECKING:
@@ -112,6 +113,13 @@ class Rig(ABC):
         longest = safe_time_step(self.system, float(np.max(recent, initial=least_rate)))
         steps = math.ceil(duration / (self.case.solver.time_step_scale * longest))
         return Stretch(steps, Controls(duration / steps, gravity, rotor or Shaft(), drum or Shaft()))
+
+
+def smallest_ball(case: Case, stiffness_scale: float) -> System:
+    """A system of one ball, which is all that an estimate of the time step needs."""
+    diameter, one = min(case.balls.diameters), np.ones(1)
+    laws = contact_laws(case, stiffness_scale)
+    return System(one * diameter / 2, one * ball_mass(case, diameter), np.zeros(1, np.int32), ((),), *laws)
 
 
 def contact_laws(case: Case, stiffness_scale: float) -> tuple[ContactLaw, ContactLaw]:

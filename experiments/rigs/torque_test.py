@@ -11,10 +11,10 @@ from dem.physics.shafts import Shaft
 from dem.system import Floats, State, System
 from dem.time_step import safe_time_step
 from experiments.case import Case
-from experiments.case.fit import ball_mass, check_clutch, clutch_ball_count
+from experiments.case.fit import check_clutch, clutch_ball_count
 from experiments.case.schema import MM
 from experiments.rigs import clutch
-from experiments.rigs.rig import Rig, contact_laws
+from experiments.rigs.rig import Rig, smallest_ball
 from experiments.rigs.statistics import ci95, is_steady
 
 if TYPE_CHECKING:
@@ -40,12 +40,7 @@ class TorqueTest(Rig):
 
     @classmethod
     def size(cls, case: Case) -> tuple[int, float, float]:
-        diameter = min(case.balls.diameters)
-        laws = contact_laws(case, clutch.stiffness_scale(case))
-        one = np.ones(1)
-        ball = System(
-            one * diameter / 2, one * ball_mass(case, diameter), np.zeros(1, np.int32), ((),), *laws
-        )
+        ball = smallest_ball(case, clutch.stiffness_scale(case))
         dt = case.solver.time_step_scale * safe_time_step(ball, clutch.expected_rate(case, ball))
         revolutions = sum(_usual_lengths(case))
         return clutch_ball_count(case), revolutions * 2 * math.pi / case.drive.speed / dt, revolutions

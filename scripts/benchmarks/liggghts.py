@@ -1,4 +1,4 @@
-"""LIGGGHTS, set up for speed: primitive walls wherever it has them, and the fewest triangles for the vanes."""
+"""LIGGGHTS, set up for speed: primitive walls where it has them, and the fewest triangles for vanes."""
 
 import math
 

@@ -33,10 +33,10 @@ class Peer(ABC):
 
     @abstractmethod
     def set_up(self, *, measuring: bool) -> str:
-        """The input up to the first run. If `measuring`, per-ball variables `inner` and `sides` hold torques."""
+        """The input up to the first run. If `measuring`, the variables `inner` and `sides` hold torques."""
 
     def best_speed(self, steps: int, trial_steps: int, repeats: int = REPEATS) -> float:
-        """Ball-steps per second by the peer's own loop timer, at the skin that a shorter trial finds fastest."""
+        """Ball-steps per second by the peer's own loop timer, at the skin that a trial finds fastest."""
 
         def speed(skin: float, steps: int) -> float:
             self.skin = skin

@@ -76,7 +76,7 @@ def measure_sizes(folder: Path) -> None:
 
 
 def _fine_shot(balls: int, folder: Path) -> list[str]:
-    """The default mass as `balls` balls, let go at full speed so that the bed is loaded within a few steps."""
+    """The default mass as `balls` balls, let go at full speed so that the bed is soon loaded."""
     _run(DEFAULT_BALLS // 4, folder, 1)
     before = _peak_bytes()
     count, contacts, filling, seconds = _run(balls, folder, STRETCHES)

@@ -81,7 +81,7 @@ run {change - change // 2 + at_slip - averaged}"""
         return -self.mean_after(script, "f_vanes[6]", averaged)
 
     def _turning_drum(self) -> str:
-        """Its primitive planes cannot turn, so from here each side wall is two triangles with a surface speed."""
+        """Its primitive planes cannot turn, so now each side wall is two triangles with a surface speed."""
         speed = (1 - self.case.drive.slip) * self.speed
         square = 1.01 * self.radius * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
         lines = ["unfix inner", "unfix low", "unfix high", "unfix vane_walls"]

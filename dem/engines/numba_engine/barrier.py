@@ -4,14 +4,14 @@ import sys
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
 from dem.native.jit import kernel
 
 SPINS_BEFORE_YIELDING = 2000
 _YIELD = "SwitchToThread" if sys.platform == "win32" else "sched_yield"
+intrinsic: Any = extending.intrinsic  # Its stub misreads a function that takes no arguments.
 
 
 @kernel

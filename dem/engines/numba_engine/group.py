@@ -2,6 +2,7 @@
 
 from concurrent.futures import Executor
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -174,7 +175,7 @@ class Group:
         )
 
 
-def _involves(bodies: Indices, tile: Tile, *, pairs: bool) -> np.ndarray:
+def _involves(bodies: Indices, tile: Tile, *, pairs: bool) -> Any:
     balls = bodies if pairs else bodies[:, :1]
     return ((balls >= tile.first) & (balls < tile.end)).any(axis=1)
 

@@ -29,7 +29,7 @@ def test_a_clutch_that_cannot_be_filled_is_refused(settings, cause):
 
 def test_a_case_past_the_free_memory_is_refused(monkeypatch):
     monkeypatch.setattr(job, "free_memory", lambda: 10**8)
-    with pytest.raises(InputError, match="0.1 GB is free"):
+    with pytest.raises(InputError, match=r"0\.1 GB is free"):
         job.check_job("run", load_case(settings={"balls.diameter_mm": 1}))
 
 

@@ -65,5 +65,6 @@ def test_a_failed_run_exits_1_with_the_cause(tmp_path):
 
 
 def test_help_loads_nothing_heavy():
-    code = "import sys, experiments.cli; print({'numpy', 'numba', 'taichi', 'h5py', 'pydantic'} & set(sys.modules))"
+    heavy = {"numpy", "numba", "taichi", "h5py", "pydantic"}
+    code = f"import sys, experiments.cli; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
