@@ -55,6 +55,13 @@ class Lanes:
         """An entry of an int32 array, widened for addressing."""
         return self.builder.zext(self.builder.load(self.at(pointer, offset)), _INT64)
 
+    def prefetch(self, pointer: ir.Value, offset: int) -> None:
+        """Ask for the cache line of an item that will be needed soon."""
+        address = self.builder.bitcast(self.at(pointer, offset), cgutils.voidptr_t)
+        signature = ir.FunctionType(ir.VoidType(), [address.type, _INT32, _INT32, _INT32])
+        hint = cgutils.get_or_insert_function(self.builder.module, signature, "llvm.prefetch.p0")
+        self.builder.call(hint, [address, _INT32(0), _INT32(3), _INT32(1)])
+
     def run_of(self, first: ir.Value, end: ir.Value) -> list[ir.Value]:
         """Consecutive indices, one a lane; lanes past the end repeat the last."""
         builder = self.builder

@@ -48,6 +48,7 @@ class Pipeline:
 
     def __init__(self, lanes: Lanes) -> None:
         self.lanes = lanes
+        self.each_turn: Callable[[ir.Value], None] = lambda block: None  # emits what a new block starts with
         self._nodes: list[_Node] = []
 
     def source(self, read: Reader, count: int, *, cheap: bool = False) -> list[Traced]:
@@ -66,6 +67,7 @@ class Pipeline:
         lanes, builder, depth = self.lanes, self.lanes.builder, 1 << LAST_STAGE.bit_length()
         ring = cgutils.alloca_once(builder, lanes.type, size=depth * len(slots))
         with cgutils.for_range(builder, builder.add(blocks, _INT64(LAST_STAGE))) as loop:
+            self.each_turn(loop.index)
             for number in range(LAST_STAGE + 1):
                 block = builder.sub(loop.index, _INT64(number))
                 with builder.if_then(builder.icmp_unsigned("<", block, blocks), likely=True):

@@ -5,6 +5,7 @@ from typing import Any
 from dem.engines.numba_engine.layout import (
     ANCHOR_ROW,
     BALL_ROW,
+    CACHE_LINE,
     CONTACT_COLUMNS,
     HEAT,
     HISTORY,
@@ -31,6 +32,7 @@ from dem.physics.shafts import Controls, Frame, FrameStep, turn_shafts
 from dem.physics.walls import Wall
 
 SHAFT_TORQUES = width(Frame) + width(FrameStep)
+BLOCKS_IN_CACHE, BLOCKS_AHEAD = 2048, 10
 
 
 class ContactLoop:
@@ -61,6 +63,24 @@ class ContactLoop:
 
         values = self.pipeline.source(read, CONTACT_COLUMNS, cheap=True)
         return unflatten(Reduced, values[HISTORY:]), unflatten(History, values)
+
+    def look_ahead(self, balls: Any, loads: Any) -> None:
+        """In a list too long for the cache, fetch the scattered rows of second bodies before they are needed."""
+        lanes, builder, constant = self.lanes, self.lanes.builder, self.count.type
+
+        def fetch(block: Any) -> None:
+            ahead = builder.add(block, constant(BLOCKS_AHEAD))
+            large = builder.icmp_signed(">", self.count, constant(BLOCKS_IN_CACHE))
+            with builder.if_then(builder.and_(large, builder.icmp_signed("<", ahead, self.count))):
+                for row in self._rows(ahead, balls, 1, BALL_ROW):
+                    lanes.prefetch(row, 0)
+                    lanes.prefetch(row, BALL_ROW - 1)
+                for row in self._rows(ahead, loads, 3, LOAD_ROW):
+                    lanes.prefetch(row, 0)
+                for item in range(0, LANES * CONTACT_COLUMNS, CACHE_LINE // 8):
+                    lanes.prefetch(self._columns(ahead, 0), item)
+
+        self.pipeline.each_turn = fetch
 
     def remember(self, reduced: Reduced) -> None:
         def write(block: Any, values: list[Real]) -> None:
@@ -103,6 +123,7 @@ def touch_pairs(
     peaks: Any,
 ) -> None:
     loop = ContactLoop(lanes, links, blocks, count)
+    loop.look_ahead(balls, loads)
     a, b = loop.balls(balls, 0, 1)
     dt = loop.uniform(Controls, controls).dt
     loop.apply(pair_contact(a, b, loop.uniform(ContactLaw, law), *loop.memory(), dt), loads, peaks)
