@@ -13,7 +13,7 @@ from PIL import Image
 
 from experiments.view.scene.camera import AMBIENT, LIGHTS, MAP_AMBIENT, VIEW_ANGLE
 from experiments.view.scene.composer import Scene
-from experiments.view.scene.shapes import Colours, arrays_of
+from experiments.view.scene.shapes import Colours, Spheres, Tubes, arrays_of
 
 if TYPE_CHECKING:
     from experiments.view.viewer import View
@@ -51,7 +51,7 @@ def make_page(view: "View", most_frames: int = MOST_FRAMES) -> str:
         "frames": [described(composer.scene(frame, options, scales)) for frame in frames],
         "arrays": [base64.b64encode(packed).decode() for packed in numbers],
         "first": frames.index(view.frame),
-        "camera": {"position": camera.position.tolist(), "up": camera.up.tolist(), "angle": VIEW_ANGLE},
+        "camera": {name: vector.tolist() for name, vector in vars(camera).items()} | {"angle": VIEW_ANGLE},
         "light": {"lamps": LIGHTS, "ambient": AMBIENT, "mapAmbient": MAP_AMBIENT},
     }
     head, tail = files(__package__).joinpath("page.html").read_text(encoding="utf-8").split("@DATA@")
@@ -67,11 +67,8 @@ def image_url(image: Colours) -> str:
 
 def _chosen_frames(view: "View", most: int) -> list[int]:
     scene = view.composer.scene(view.frame, view.options)
-    moving = [
-        array.size * min(array.itemsize, 4)
-        for s in (*scene.spheres, *scene.tubes)
-        for array in arrays_of(s).values()
-    ]
+    shapes: list[Spheres | Tubes] = [*scene.spheres, *scene.tubes]
+    moving = [array.size * min(array.itemsize, 4) for shape in shapes for array in arrays_of(shape).values()]
     size = sum(moving) + sum(surface.colour.nbytes for surface in scene.surfaces)
     count = int(np.clip(MOST_BYTES // max(size, 1), 1, min(most, len(view.recording))))
     frames = np.linspace(0, len(view.recording) - 1, count).round().astype(int)

@@ -42,7 +42,7 @@ class Stage:
         renderer.SetSSAOBlur(True)
 
     def aim(self, camera: Camera, zoom: float = 1.0) -> None:
-        self.plotter.camera_position = [camera.position / zoom, (0.0, 0.0, 0.0), camera.up]
+        self.plotter.camera_position = [camera.target + camera.offset / zoom, camera.target, camera.up]
         self.plotter.camera.view_angle = VIEW_ANGLE
         self.plotter.renderer.ResetCameraClippingRange()
 
@@ -86,7 +86,7 @@ def _tube_actor(tubes: Tubes) -> Any:
 
 
 def _surface_actor(surface: Surface) -> Any:
-    mesh = pv.PolyData.from_regular_faces(surface.points, surface.triangles)
+    mesh = pv.PolyData.from_regular_faces(surface.points, surface.triangles.astype(int))
     mesh.point_data.active_normals = surface.normals
     actor = _actor(pv.DataSetMapper(), mesh, surface.colour, gloss=0.0)
     actor.prop.opacity = surface.opacity
@@ -96,7 +96,7 @@ def _surface_actor(surface: Surface) -> Any:
 
 
 def _points(position: np.ndarray, **arrays: np.ndarray) -> Any:
-    cloud = pv.PolyData(position.astype(np.float32))
+    cloud: Any = pv.PolyData(position.astype(np.float32))
     for name, values in arrays.items():
         cloud.point_data.set_array(values.astype(np.float32), name)
     return cloud

@@ -105,7 +105,7 @@ class View:
     def change(self, **options: Any) -> None:
         """Choose other options. Limits belong to the quantity that they were given for, and go with it."""
         recoloured = {"colour", "axes", "balls", "chains", "walls"} & set(options)
-        changes = ({"limits": None} if recoloured else {}) | options
+        changes: dict[str, Any] = ({"limits": None} if recoloured else {}) | options
         self.options = self.composer.checked(replace(self.options, **changes))
 
     def framing(self, aspect: float, frame: int) -> Camera:

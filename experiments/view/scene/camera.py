@@ -30,9 +30,8 @@ _RING = {
 
 @dataclass(frozen=True, eq=False)
 class Camera:
-    """It looks at the drum's centre."""
-
-    position: Floats
+    target: Floats
+    offset: Floats  # from the target to the camera
     up: Floats
 
 
@@ -42,13 +41,14 @@ def framing(apparatus: Apparatus, name: str, aspect: float, top: float) -> Camer
     back /= np.linalg.norm(back)
     right = np.cross(up, back) / np.linalg.norm(np.cross(up, back))
     radius, _, half_width = apparatus.reach
+    rise = max(top - half_width, 0.0) / 2
     rims = np.array(
         [
             (radius * math.cos(angle), radius * math.sin(angle), z)
             for angle in np.linspace(0, 2 * math.pi, 72)
-            for z in (-half_width, max(half_width, top))
+            for z in (-half_width - rise, half_width + rise)
         ]
     )
     slope = math.tan(math.radians(VIEW_ANGLE / 2)) / MARGIN
-    offset = np.maximum(np.abs(rims @ right) / aspect, np.abs(rims @ np.cross(back, right)))
-    return Camera(back * np.max(rims @ back + offset / slope), up)
+    aside = np.maximum(np.abs(rims @ right) / aspect, np.abs(rims @ np.cross(back, right)))
+    return Camera(np.array([0.0, 0.0, rise]), back * np.max(rims @ back + aside / slope), up)

@@ -86,6 +86,7 @@ def test_without_opengl_the_result_stands_and_the_note_says_what_to_install(tmp_
     assert (tmp_path / "a.html").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak from /proc")
 def test_200_000_balls_and_their_chains_render_in_bounded_memory(clutch, tmp_path):
     grid = np.indices((60, 60, 56)).reshape(3, -1).T
