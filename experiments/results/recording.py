@@ -47,9 +47,8 @@ class Recording:
         self.balls = slice(
             *(int(system.chamber_starts[c]) for c in (self.chambers.start, self.chambers.stop))
         )
-        self.radius, self.mass, self.chamber = (
-            values[self.balls] for values in (system.radius, system.mass, system.chamber)
-        )
+        self.radius, self.mass = system.radius[self.balls], system.mass[self.balls]
+        self.chamber = system.chamber[self.balls]
         self._paths = frame_paths(self.result.folder)
         times = [frame_time(path) for path in self._paths]
         if not times or self.result.state.frame.time > times[-1]:

@@ -68,8 +68,7 @@ class Composer:
         scene = Scene(snapshot.shafts, [], [], [], scales)
 
         if options.ball_size != "hidden":
-            radius = self.recording.radius[kept]
-            radius *= SMALL_BALL if options.ball_size == "small" else 1.0
+            radius = self.recording.radius[kept] * (SMALL_BALL if options.ball_size == "small" else 1.0)
             colour = scales["balls"].colours(fields["balls"][1][kept]) if "balls" in fields else None
             colour = plain(STEEL, len(radius)) if colour is None else colour
             scene.spheres.append(Spheres(snapshot.position[kept], radius, colour))
