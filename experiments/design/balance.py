@@ -16,8 +16,8 @@ from experiments.case.schema import MM
 from experiments.design.parts.bodies import drum_body, rotor_body
 from experiments.design.simulations import Simulations, checked_model, unsteady_warnings
 from experiments.design.unbalance import GRADES, Unbalance, achieved_grade, angle, weight_angles
-from experiments.estimate import model as continuum
 from experiments.progress import Progress, silent
+from experiments.rigs.clutch import BED_FILL
 
 GRAM = 1e-3
 RINGS = 2000
@@ -127,7 +127,9 @@ def chamber_moments(case: Case, masses: np.ndarray) -> np.ndarray:
     arcs = 2 * radii**2 * np.sin(math.pi / case.rotor.vanes - np.arcsin(np.minimum(half_vane / radii, 1)))
     moments = np.concatenate([[0.0], np.cumsum((arcs[1:] + arcs[:-1]) / 2)]) * (radii[0] - radii[1])
     areas = np.array([chamber_area(case, radius) for radius in radii])
-    filled = masses / (continuum(case, fill_from="mass").fill.bulk_density * case.drum.width_mm * MM)
+    # The porosity law is for poured rings, which weigh in looser than a spinning bed lies.
+    solid = 1 - case.packing.porosity if case.packing.porosity else BED_FILL
+    filled = masses / (solid * case.material.density_kg_m3 * case.drum.width_mm * MM)
     return masses * np.interp(filled, areas[1:], moments[1:] / areas[1:])
 
 

@@ -44,7 +44,7 @@ def test_a_pure_couple_counts_against_the_grade():
 
 
 def test_a_chambers_centre_is_that_of_a_ring_sector():
-    case = load_case(None, {"rotor.vane_thickness_mm": 0})
+    case = load_case(None, {"rotor.vane_thickness_mm": 0, "packing.porosity": 0.45})
     sector = model(case).fill.mass_centre_radius * math.sin(math.pi / 6) / (math.pi / 6)
     assert chamber_moments(case, np.array([3.032 / 6])) == pytest.approx(3.032 / 6 * sector, rel=1e-5)
 
