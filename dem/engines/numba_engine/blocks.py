@@ -65,7 +65,7 @@ class ContactLoop:
         return unflatten(Reduced, values[HISTORY:]), unflatten(History, values)
 
     def look_ahead(self, balls: Any, loads: Any) -> None:
-        """In a list too long for the cache, fetch the scattered rows of second bodies before they are needed."""
+        """In a list too long for the cache, ask early for the scattered rows of second bodies."""
         lanes, builder, constant = self.lanes, self.lanes.builder, self.count.type
 
         def fetch(block: Any) -> None:
