@@ -32,7 +32,7 @@ def write_balls(selection: Selection, path: Path) -> None:
     recording = selection.recording
 
     def mesh(snapshot: Snapshot) -> _Mesh:
-        data = {
+        data: dict[str, np.ndarray] = {
             "id": selection.ids,
             "chamber": recording.chamber + 1,
             "radius": recording.radius,
