@@ -16,6 +16,7 @@ from experiments.results.result import Result
 from experiments.rigs.clutch import WALL_GROUPS
 from experiments.rigs.statistics import ci95
 from packing import measures
+from packing.porosity_law import shipped_law
 from validation.continuum import MODELS
 from validation.measured.tables import Measurements
 from validation.study.evidence import STIFFNESS, Breakaway, Overlay, PourRun, Shell, Starts, TorqueRun, Value
@@ -61,6 +62,12 @@ def pour_run(result: Result) -> PourRun:
         weighed=Value(summary["porosity"], summary["porosity_ci95"]),
         geometric=Value(summary["porosity_geometric"], summary["porosity_geometric_ci95"]),
         law=estimate.fill_porosity(case, case.packing.gap_factor),
+        law_covers=shipped_law().covers(
+            case.packing.gap_factor,
+            case.balls.mean_diameter,
+            drum_radius=case.drum.radius_mm * MM,
+            width=case.drum.width_mm * MM,
+        ),
         pours=summary["pours"],
         steady=summary["steady"] and summary["full"],
         folder=result.folder.name,

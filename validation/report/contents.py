@@ -41,6 +41,6 @@ def _about(evidence: Evidence) -> Section:
         [
             "Every ± and every bar is a 95 % interval: over the chambers for a torque, and over seeds for a "
             "pour or a start. validation.json, beside this page, holds every number and each run's case.",
-            Table("about", ["", ""], rows),
+            Table("about", ["What", "Value"], rows),
         ],
     )

@@ -110,6 +110,7 @@ def variations(panels: Mapping[str, tuple[str, Sequence[TorqueRun]]], *, decades
         panel.set(xlabel=label, ylabel="Total, N m", xscale="log" if decades else "linear")
         panel.set_xticks(places, [f"{value:g}" for value in values])
         panel.minorticks_off()
+        panel.tick_params("x", labelsize=8)
         _show_a_tenth(panel)
     return figure
 

@@ -91,6 +91,7 @@ class PourRun:
     weighed: Value
     geometric: Value
     law: float  # the shipped porosity law
+    law_covers: bool  # whether the ring lies in the range that the law was fitted over
     pours: int
     steady: bool
     folder: str

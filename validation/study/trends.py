@@ -125,13 +125,25 @@ def _gap_shrinks(evidence: Evidence) -> Trend:
     sizes = evidence.matrix_by(DIAMETER).values()
     order = rises(*([_share_of_model(run) for run in runs] for runs in sizes))
     heaviest = [_share_of_model(runs[-1]).mean for runs in sizes]
-    gaps = rises(*([Value(run.model("paper").total) - run.total for run in (r[-1], r[0])] for r in sizes))
     return Trend(
-        "The model's relative excess shrinks as the fill grows",
+        "The model's excess shrinks as the fill grows, as a share",
         "measured",
         order.verdict,
-        f"{order.tally('diameters')} DEM reaches {min(heaviest):.0%} to {max(heaviest):.0%} of the model. "
-        f"In N m the excess shrinks for {gaps.rising} and grows for {gaps.falling}.",
+        f"{order.tally('diameters')} DEM reaches {min(heaviest):.0%} to {max(heaviest):.0%} of the model.",
+    )
+
+
+def _gap_shrinks_in_torque(evidence: Evidence) -> Trend:
+    """The paper does not say which it means, nor what friction its model's curves have."""
+    sizes = evidence.matrix_by(DIAMETER)
+    excess = {d: [Value(run.model("paper").total) - run.total for run in runs] for d, runs in sizes.items()}
+    order, smallest = rises(*(values[::-1] for values in excess.values())), excess[min(excess)]
+    return Trend(
+        "The same in N m, with equal friction in model and DEM",
+        "measured",
+        order.verdict,
+        f"{order.tally('diameters')} With {min(excess):g} mm balls it goes from {smallest[0]:.1f} to "
+        f"{smallest[-1]:.1f} N m.",
     )
 
 
@@ -157,14 +169,13 @@ def _rows_load_the_sides(evidence: Evidence) -> Trend:
 def _mass_centre(evidence: Evidence) -> Trend:
     fills = evidence.matrix_by(MASS)
     order = rises(*([run.mass_centre_radius_mm for run in runs[::-1]] for runs in fills.values()))
-    small, *_, large = fills[max(fills)]
-    return Trend(
-        "Smaller balls lie further out",
-        "argued",
-        order.verdict,
-        f"{order.tally('fills')} At {max(fills):g} kg the mass centre moves out by "
-        f"{small.mass_centre_radius_mm - large.mass_centre_radius_mm:.2f} mm.",
-    )
+    shifts = [
+        f"{runs[0].mass_centre_radius_mm - runs[-1].mass_centre_radius_mm:+.2f} mm at {mass:g} kg"
+        for mass, runs in fills.items()
+        if mass in (min(fills), max(fills))
+    ]
+    finding = f"{order.tally('fills')} Mass centre of the smallest less the largest: {', '.join(shifts)}."
+    return Trend("Smaller balls lie further out", "argued", order.verdict, finding)
 
 
 def _width(evidence: Evidence) -> Trend:
@@ -222,6 +233,7 @@ _JUDGES: tuple[Callable[[Evidence], Trend], ...] = (
     _porosity,
     _light_fills,
     _gap_shrinks,
+    _gap_shrinks_in_torque,
     _outer_layer,
     _rows_load_the_sides,
     _mass_centre,

@@ -50,7 +50,15 @@ def made_up_evidence(factor=lambda settings: 1.0, noise=0.002, overlays=()):
     def pour(diameter, gap_factor):
         porosity = value(0.35 + 0.015 * diameter)
         return PourRun(
-            diameter, gap_factor, porosity, porosity * 0.95, 0.44, 2, True, f"{diameter} {gap_factor}"
+            diameter,
+            gap_factor,
+            porosity,
+            porosity * 0.95,
+            0.44,
+            gap_factor < 0.8,
+            2,
+            True,
+            f"{diameter} {gap_factor}",
         )
 
     return Evidence(

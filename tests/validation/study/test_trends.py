@@ -71,6 +71,11 @@ def test_a_flat_series_shows_no_trend(words, key):
     assert verdict(words, factor=lambda s: 1 / s[key]) == "fails"
 
 
+def test_the_excess_in_torque_is_judged_apart_from_its_share():
+    assert verdict("The same in N m") == "fails"
+    assert verdict("The same in N m", factor=lambda s: s[keys.MASS] ** 1.5) == "holds"
+
+
 def test_the_implied_friction_follows_the_simulated_power_law():
     evidence = made_up_evidence(lambda s: (s[keys.FRICTION] / 0.1) ** -0.5)
     expected = 0.1 * (21.5 / evidence.measured_case.total.mean) ** 2
