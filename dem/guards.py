@@ -47,7 +47,7 @@ def check_stretch(system: System, stretch: Stretch, tally: Tally) -> None:
     if overlap > OVERLAP_LIMIT:
         raise SimulationError(
             f"an overlap reached {overlap:.1%} of a diameter {when}, past the limit of {OVERLAP_LIMIT:.0%}: "
-            "raise the stiffness scale, or use fewer balls if they jam"
+            "raise the stiffness scale, or use fewer balls or less friction if they jam"
         )
 
 

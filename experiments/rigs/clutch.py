@@ -24,6 +24,8 @@ MEAN_OVERLAP = 0.002
 LOOSE_FILL = 0.48
 BED_FILL = 0.58
 PEAK_OVER_MEAN_FORCE = 4.0
+CALM_FRICTION = 0.2
+"""Rougher balls wedge against the vane and are thrown about by the drum."""
 
 
 def chamber_walls(case: Case, chamber: int) -> tuple[Wall, ...]:
@@ -81,14 +83,14 @@ def stiffness_scale(case: Case) -> float:
         0.75 * mean_contact_force(case) / math.sqrt(diameter / 4 * (MEAN_OVERLAP * diameter) ** 3)
     )
     scale = 2 * (1 - material.poisson_ratio**2) * reduced_modulus / (material.youngs_modulus_gpa * 1e9)
-    return min(1.0, float(f"{scale:.2g}"))
+    return min(1.0, float(f"{scale * _agitation(case) ** 2:.2g}"))
 
 
 def impact_rate(case: Case, system: System) -> float:
     """The contact rate, in 1/s, to allow for at any time: a loose ball thrown at half the rim's speed."""
     radius = case.drum.radius_mm * MM
     fall = math.sqrt(4 * case.drive.gravity_m_s2 * radius)
-    return rate_in_impact(system, max(case.drive.speed * radius / 2, fall))
+    return rate_in_impact(system, max(_agitation(case) * case.drive.speed * radius / 2, fall))
 
 
 def expected_rate(case: Case, system: System) -> float:
@@ -96,6 +98,11 @@ def expected_rate(case: Case, system: System) -> float:
     return max(
         impact_rate(case, system), rate_under_load(system, PEAK_OVER_MEAN_FORCE * mean_contact_force(case))
     )
+
+
+def _agitation(case: Case) -> float:
+    """How many times faster than in a calm bed loose balls may fly (assumed)."""
+    return max(1.0, max(case.contact.friction, case.contact.friction_on_walls) / CALM_FRICTION)
 
 
 def _surface_radius(case: Case, mass: float, solid_fraction: float) -> float:

@@ -32,9 +32,11 @@ def test_drum_and_vanes_balance(result):
     assert torque["vanes"] == pytest.approx(torque["total"], rel=0.01)
 
 
-def test_the_inner_wall_carries_nearly_the_sliding_friction_of_the_fill(result):
-    outward = result.system.mass @ np.hypot(*result.state.position[:, :2].T) * result.case.drive.speed**2
-    assert 0.8 < result.summary["torque_nm"]["inner"] / (0.1 * outward * 0.09) < 1.05
+def test_the_inner_wall_carries_nearly_the_sliding_friction_of_its_load(result):
+    window = round(12 * result.summary["averaged_revolutions"])
+    pressing = result.series["wall_normal_force"][-window:, :, 0].sum(axis=1).mean()
+    most = pressing * (0.1 * 0.09 + 0.01 * 0.004)  # closed-form: sliding at arm R, rolling at arm r
+    assert 0.8 * most < result.summary["torque_nm"]["inner"] <= most
 
 
 def test_work_is_heat_plus_stored_energy(result):
@@ -42,8 +44,9 @@ def test_work_is_heat_plus_stored_energy(result):
     assert abs(energy["residual"]) < 0.005 * energy["work"]
 
 
-def test_the_automatic_stiffness_meets_its_aim(result):
-    pairs, _ = result.contacts()
+def test_the_automatic_stiffness_meets_its_aim_in_the_published_drum(tmp_path):
+    settings = {"balls.diameter_mm": 8, "solver.run_in_revolutions": 1.5, "solver.revolutions": 0.5}
+    pairs, _ = run(settings={**settings, "output.frames_per_revolution": 0}, out=tmp_path).contacts()
     assert pairs.overlap.mean() / 0.008 == pytest.approx(0.002, rel=0.3)
 
 
