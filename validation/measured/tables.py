@@ -5,7 +5,8 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from functools import cached_property
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Literal, TypeAlias
 
@@ -33,6 +34,9 @@ COLUMNS: dict[Kind, tuple[Column, ...]] = {
 MOST_ROWS = 100_000
 _DELIMITERS = ",;\t| "
 _HEADER_SEARCH = 200  # lines
+_STARTS_AS_NUMBER = re.compile(r"[-+]?[.,]?\d")
+_SPREADSHEET_ERROR = re.compile(r"#+|#[^\W\d][\w/]*[!?]?")  # ####, #N/A, #DIV/0!, #YOK
+_USE_SEMICOLONS = "with decimal commas, separate cells by semicolons"
 _EXPECTED = " or ".join(f"`{', '.join(column.name for column in kind)}`" for kind in COLUMNS.values())
 
 
@@ -56,6 +60,11 @@ class _Header:
 
     def places(self, column: Column) -> list[int]:
         return [place for place, heading in enumerate(self.cells) if column.is_headed(heading)]
+
+    @cached_property
+    def used(self) -> dict[int, Column]:
+        """The columns that are read, by their place."""
+        return {place: column for column in COLUMNS[self.kind] for place in self.places(column)}
 
     @property
     def missing(self) -> list[str]:
@@ -112,11 +121,10 @@ def _find_header(text: str) -> _Header:
 
 
 def _data_cells(text: str, header: _Header) -> tuple[list[Cell], list[str]]:
-    columns = {header.places(column)[0]: column for column in COLUMNS[header.kind]}
-    cells: list[Cell] = []
+    rows: list[Line] = []
     skipped = []
     for line, row in _lines(text, header.delimiter, after=header.line):
-        if not any(row) or row[0].startswith("#") or row == header.cells:
+        if not any(row) or row == header.cells or _is_comment(row, header):
             continue
         if _is_remark(row, header):
             skipped.append(line)
@@ -124,23 +132,61 @@ def _data_cells(text: str, header: _Header) -> tuple[list[Cell], list[str]]:
         if any(row[len(header.cells) :]) or (header.delimiter == " " and len(row) < len(header.cells)):
             raise InputError(
                 f"line {line} has {len(row)} cells under {len(header.cells)} headings"
-                + (": with decimal commas, separate cells by semicolons" if header.delimiter == "," else "")
+                + (f": {_USE_SEMICOLONS}" if header.delimiter == "," else "")
             )
-        row += [""] * (len(header.cells) - len(row))
-        cells += [Cell(row[place], column, line) for place, column in columns.items()]
-        if len(cells) > MOST_ROWS * len(columns):
+        rows.append((line, row + [""] * (len(header.cells) - len(row))))
+        if len(rows) > MOST_ROWS:
             raise InputError(f"it has more than the limit of {MOST_ROWS:,} rows: average or thin them")
-    if not cells:
+    if not rows:
         raise InputError(f"there are no rows under the header on line {header.line}")
-    listed = ", ".join(map(str, skipped[:10])) + (" and more" if len(skipped) > 10 else "")
-    return cells, [f"text with no measurement was skipped on line {listed}"] if skipped else []
+    notes = _check_commas(rows, header)
+    if skipped:
+        notes.append(f"text with no measurement was skipped on line {_listed(skipped)}")
+    if labelled := [line for line, row in rows if row[0].startswith("#")]:
+        notes.append(f"line {_listed(labelled)} starts with # but was read: to leave a row out, delete it")
+    return [Cell(row[at], column, line) for line, row in rows for at, column in header.used.items()], notes
+
+
+def _listed(lines: list[int]) -> str:
+    return ", ".join(map(str, lines[:10])) + (" and more" if len(lines) > 10 else "")
+
+
+def _is_comment(row: list[str], header: _Header) -> bool:
+    """A # may also begin a row's label, as in `#1`, or a spreadsheet's error, which is left to be refused."""
+    if not row[0].startswith("#"):
+        return False
+    if row[0] == "#" and header.delimiter == " ":
+        return True
+    if 0 in header.used and not _SPREADSHEET_ERROR.fullmatch(row[0]):
+        return True
+    return not all(place < len(row) and _STARTS_AS_NUMBER.match(row[place]) for place in header.used if place)
 
 
 def _is_remark(row: list[str], header: _Header) -> bool:
     """A row of units, a rule or a footnote. A row of other units is left to be refused."""
     filled = [cell for cell in row if cell]
     if len(filled) == 1:
-        return not re.match(r"[-+]?[.,]?\d", filled[0])
+        return not _STARTS_AS_NUMBER.match(filled[0])
     units = {"", *(unit for column in COLUMNS[header.kind] for unit in column.units)}
-    used = [place for column in COLUMNS[header.kind] for place in header.places(column)]
-    return all(plain(row[place]) in units for place in used if place < len(row))
+    return all(plain(row[place]) in units for place in header.used if place < len(row))
+
+
+def _check_commas(rows: list[Line], header: _Header) -> list[str]:
+    """Between commas, a decimal comma splits its number, and an ignored last column hides the extra cell."""
+    spare = max(header.used) + 1
+    if header.delimiter != "," or spare == len(header.cells):
+        return []
+    spilling = [(line, row[: spare + 1]) for line, row in rows if _STARTS_AS_NUMBER.match(row[spare])]
+    whole = [(line, row) for line, row in spilling if all(row[place].isdecimal() for place in header.used)]
+    for line, row in whole:
+        for before, after in pairwise(row[min(header.used) : spare]):
+            if before.isdecimal() and re.fullmatch(r"0\d+", after):
+                raise InputError(
+                    f"line {line}: {before},{after} could be one number or two: {_USE_SEMICOLONS}"
+                )
+    if not whole or len(whole) < len(spilling):  # Rows with decimals show that the column holds numbers.
+        return []
+    line, row = whole[0]
+    names = {place: column.name for place, column in header.used.items()} | {spare: header.cells[spare]}
+    read = ", ".join(f"{names[place] or 'no heading'} = {row[place]}" for place in sorted(names))
+    return [f"line {line} was read as {read}: {_USE_SEMICOLONS}"]

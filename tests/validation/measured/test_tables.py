@@ -112,3 +112,39 @@ def test_a_table_past_the_limit_is_refused(read, monkeypatch):
     monkeypatch.setattr(tables, "MOST_ROWS", 1)
     with pytest.raises(InputError, match="limit of 1 rows"):
         read(CLEAN)
+
+
+@pytest.mark.parametrize("label", ["#1", "#N/A"])
+def test_a_label_that_starts_like_a_comment_keeps_its_row(read, label):
+    header, first, second = EUROPEAN.splitlines()
+    table = read(f"Test;{header}\n{label};{first}\n# oiled; then run again\n2;{second}\n")
+    assert table.rows == ROWS
+    assert "line 2 starts with #" in table.notes[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CLEAN + "#8,3.032,832,20\n# 8,3.032,832,20\n#\n####\n",
+        f"test,{HEADER}\na,6,3.032,832,21.5\n# b,8,3.032,832,20\nc,4,1.137,1420,17.125\n".replace(",", " "),
+    ],
+)
+def test_a_row_that_is_commented_out_stays_out(read, text):
+    assert read(text).rows == ROWS
+
+
+@pytest.mark.parametrize("error", ["#N/A", "#DIV/0!", "#YOK", "####"])
+def test_a_spreadsheets_error_is_no_comment(read, error):
+    with pytest.raises(InputError, match=r"line 3: diameter_mm = .* is not a number"):
+        read(CLEAN.replace("\n4,", f"\n{error},"))
+
+
+def test_a_decimal_comma_cannot_spill_unnoticed_into_an_ignored_column(read):
+    with pytest.raises(InputError, match=r"line 2: 3,032 .* semicolons"):
+        read(f"{HEADER},note\n6,3,032,832,21\n")
+    (note,) = read(f"{HEADER},note\n6,1,137,832,21\n").notes
+    assert "line 2" in note and "note = 21" in note and "semicolons" in note
+
+
+def test_an_ignored_column_of_numbers_raises_no_doubt_beside_decimal_points(read):
+    assert read(f"{HEADER},run\n6,3,832,21,1\n6,3.032,832,21.5,2\n").notes == []
