@@ -16,10 +16,10 @@ from experiments.case import Case
 from experiments.results.folder import CHECKPOINT, FAILURE, REQUEST
 from experiments.results.frames import write_frame
 from experiments.results.result import Result, load_result, save_result, stored_case
+from experiments.results.series import Series
 from experiments.results.storage import reading_json, write_json
 from experiments.rigs import RIGS, rig_class
 from experiments.rigs.rig import Rig
-from experiments.rigs.series import Series
 
 BYTES_PER_BALL = 1000
 

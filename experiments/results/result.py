@@ -19,8 +19,8 @@ from dem.physics.walls import Wall
 from dem.system import Springs, State, System
 from experiments.case import Case
 from experiments.results.folder import CHECKPOINT, RESULT
+from experiments.results.series import UNITS, Series
 from experiments.results.storage import extend, put, reading_hdf5, writing_hdf5
-from experiments.rigs.series import UNITS, Series
 
 CONTACT_UNITS = {
     "bodies": "two balls, or a ball and a wall of its chamber",

@@ -15,8 +15,8 @@ from experiments.design.parts.heat import (
     heat_taken,
     wear_per_joule,
 )
+from experiments.results.series import Series
 from experiments.rigs.clutch import WALL_GROUPS
-from experiments.rigs.series import Series
 
 
 def heat_made(series: Series) -> dict[str, Floats]:

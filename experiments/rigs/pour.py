@@ -50,7 +50,7 @@ class Pour(Rig):
 
     @classmethod
     def plot(cls, result: "Result", folder: Path) -> None:
-        from experiments.results.porosity_plot import plot_porosity
+        from experiments.rigs.plots.porosity import plot_porosity
 
         plot_porosity(result, folder / "porosity.png")
 

@@ -15,7 +15,7 @@ from dem.system import State, System
 from dem.time_step import safe_time_step
 from experiments.case import Case
 from experiments.case.fit import ball_mass
-from experiments.rigs.series import Series
+from experiments.results.series import Series
 
 if TYPE_CHECKING:
     from pathlib import Path

@@ -51,7 +51,7 @@ class TorqueTest(Rig):
 
     @classmethod
     def plot(cls, result: "Result", folder: Path) -> None:
-        from experiments.results.torque_plot import plot_torque
+        from experiments.rigs.plots.torque import plot_torque
 
         plot_torque(result, folder / "torque.png")
 

@@ -75,7 +75,7 @@ class FreeShaftRig(Rig):
 
     @classmethod
     def plot(cls, result: "Result", folder: Path) -> None:
-        from experiments.results.transient_plot import plot_transient
+        from experiments.rigs.plots.transient import plot_transient
 
         plot_transient(result, folder / f"{result.kind}.png")
 

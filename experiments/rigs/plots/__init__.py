@@ -1,0 +1,1 @@
+"""Each rig's standard plot."""
