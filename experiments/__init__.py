@@ -11,6 +11,7 @@ from typing import Any
 _HOMES = {
     "Case": "experiments.case",
     "InputError": "dem.errors",
+    "Interrupted": "experiments.signals",
     "Recording": "experiments.results.recording",
     "Result": "experiments.results.result",
     "SimulationError": "dem.errors",

@@ -13,7 +13,8 @@ from dem.machine import free_memory
 from dem.physics.shafts import Controls
 from dem.system import State
 from experiments.case import Case
-from experiments.results.folder import CHECKPOINT, FAILURE, REQUEST
+from experiments.results.failure import FAILURE
+from experiments.results.folder import CHECKPOINT, REQUEST
 from experiments.results.frames import write_frame
 from experiments.results.result import Result, load_result, save_result, stored_case
 from experiments.results.series import Series

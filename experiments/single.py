@@ -9,6 +9,7 @@ from dem.errors import InputError, SimulationError
 from experiments.case import Case, CaseSource, load_case
 from experiments.job import Job, check_job, fill_rig, save_request
 from experiments.progress import Progress, silent, to_each
+from experiments.results.failure import FAILURE, Failure, record_failure
 from experiments.results.folder import CHECKPOINT, PLAN, REQUEST, RESULT, check_free, clear_run, make_folder
 from experiments.results.lock import holding
 from experiments.results.result import Result, load_result
@@ -30,7 +31,8 @@ def run(
     """Simulate the clutch and return its torque, as `clutch-dem run` does.
 
     `case` is a TOML file, a Case, or None for the default; `settings` change its dotted keys. The run folder
-    is `out`, or a new one under runs/. Raises InputError before any work, or SimulationError.
+    is `out`, or a new one under runs/. Raises InputError before any work, SimulationError if the run
+    fails, or Interrupted after a signal.
     """
     return run_rig(
         "run",
@@ -120,8 +122,10 @@ def resume(
 
 def finish_job(job: Job, engine: str, threads: int | None, progress: Progress) -> Result:
     """Run one job to its end and plot it. The result is on disk before anything is drawn."""
+    (job.folder / FAILURE).unlink(missing_ok=True)
     (outcome,) = run_jobs([job], engine, threads, progress)
     if isinstance(outcome, SimulationError):
+        record_failure(job.folder, Failure(str(outcome), final=True))
         raise outcome
     return _drawn(outcome, progress)
 

@@ -8,11 +8,12 @@ from dem.errors import InputError
 from experiments.batch.local import run_locally
 from experiments.batch.naming import case_name
 from experiments.batch.plan import Plan, Planned
-from experiments.batch.task import Outcome, Task, is_settled, read_failure
+from experiments.batch.task import Outcome, Task, is_settled
 from experiments.case import Case
 from experiments.job import check_memory
 from experiments.progress import Progress, silent
-from experiments.results.folder import CASES, FAILURE, RESULT, check_free, make_folder
+from experiments.results.failure import FAILURE, read_failure
+from experiments.results.folder import CASES, RESULT, check_free, make_folder
 from experiments.results.result import load_summary
 from experiments.rigs import RIGS, rig_class
 

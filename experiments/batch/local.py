@@ -13,9 +13,10 @@ from contextlib import suppress
 
 from dem.engines import GPU_ENGINES
 from dem.machine import free_memory, usable_threads
-from experiments.batch.task import Failure, Task, is_settled, record_failure
+from experiments.batch.task import Task, is_settled
 from experiments.job import BYTES_PER_BALL
 from experiments.progress import Progress
+from experiments.results.failure import Failure, record_failure
 from experiments.results.lock import holder
 from experiments.signals import Interrupted, StopRequest, deferring_signals
 

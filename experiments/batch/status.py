@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from experiments.batch.task import read_failure
-from experiments.results.folder import CHECKPOINT, FAILURE, LOCK, REQUEST, RESULT
+from experiments.results.failure import FAILURE, read_failure
+from experiments.results.folder import CHECKPOINT, LOCK, REQUEST, RESULT
 from experiments.results.lock import holder
 
 STATES = ("done", "running", "queued", "stopped", "waiting", "failed")

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from dem.errors import InputError, SimulationError
+from dem.errors import SimulationError
 from experiments.case import Case
-from experiments.results.folder import FAILURE, RESULT
-from experiments.results.storage import reading_json, write_json
+from experiments.results.failure import FAILURE, read_failure
+from experiments.results.folder import RESULT
 
 if TYPE_CHECKING:
     from experiments.results.result import Result
@@ -20,25 +20,6 @@ class Task(NamedTuple):
     balls: int
     ball_steps: float  # estimated, as are the periods
     periods: float
-
-
-class Failure(NamedTuple):
-    reason: str
-    final: bool
-    """Whether the case itself is the cause, so that another try would end the same way."""
-
-
-def record_failure(folder: Path, failure: Failure) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    write_json(folder / FAILURE, "failure", failure._asdict())
-
-
-def read_failure(folder: Path) -> Failure | None:
-    try:
-        with reading_json(folder / FAILURE, "failure") as content:
-            return Failure(content["reason"], content["final"])
-    except InputError as error:
-        return Failure(str(error), final=False) if (folder / FAILURE).exists() else None
 
 
 def has_ended(folder: Path) -> bool:

@@ -13,18 +13,19 @@ import traceback
 from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING, Any
 
+from experiments.results.failure import FAILURE, Failure, record_failure
 from experiments.signals import Interrupted, StopRequest, deferring_signals
 
 if TYPE_CHECKING:
-    from experiments.batch.task import Failure, Task
+    from experiments.batch.task import Task
 
 
 def run_launch(tasks: list["Task"], engine: str, threads: int, stop: StopRequest) -> list["Task"]:
     """Run the tasks together on one engine, recording failures. Returns those that another process holds."""
-    from experiments.batch.task import is_settled, record_failure
+    from experiments.batch.task import is_settled
     from experiments.job import Job, save_request
     from experiments.progress import to_each
-    from experiments.results.folder import CHECKPOINT, FAILURE, RESULT
+    from experiments.results.folder import CHECKPOINT, RESULT
     from experiments.results.lock import FolderBusy, holding
     from experiments.runner import run_jobs
 
@@ -60,9 +61,8 @@ def run_launch(tasks: list["Task"], engine: str, threads: int, stop: StopRequest
     return busy
 
 
-def _failure(error: Exception, *, final: bool) -> "Failure":
+def _failure(error: Exception, *, final: bool) -> Failure:
     from dem.errors import InputError, SimulationError
-    from experiments.batch.task import Failure
     from experiments.results.storage import is_disk_full
 
     if is_disk_full(error):

@@ -4,12 +4,12 @@ from itertools import count
 from pathlib import Path
 
 from dem.errors import InputError
+from experiments.results.failure import FAILURE, read_failure
 
 RESULT = "result.h5"
 CHECKPOINT = "checkpoint.h5"
 FRAMES = "frames"
 REQUEST = "case.json"
-FAILURE = "failure.json"
 LOCK = ".lock"
 PLAN, CASES, TABLE = "sweep.json", "cases", "summary.csv"  # in a sweep's folder
 DEFAULT_PARENT = Path("runs")
@@ -23,6 +23,11 @@ def check_free(folder: Path, *, overwrite: bool) -> None:
         return
     if (folder / RESULT).exists():
         raise InputError(f"{folder} already holds a result: choose another --out, or add --overwrite")
+    if (failure := read_failure(folder)) and failure.final:
+        raise InputError(
+            f"{folder} holds a failed run: choose another --out, or add --overwrite "
+            f"(it failed with: {failure.reason})"
+        )
     if (folder / CHECKPOINT).exists():
         raise InputError(
             f"{folder} holds an unfinished run: continue it with `clutch-dem resume`, or add --overwrite"

@@ -18,6 +18,7 @@ from dem.physics.shafts import Frame
 from dem.physics.walls import Wall
 from dem.system import Springs, State, System
 from experiments.case import Case
+from experiments.results.failure import read_failure
 from experiments.results.folder import CHECKPOINT, RESULT
 from experiments.results.series import UNITS, Series
 from experiments.results.storage import extend, put, reading_hdf5, writing_hdf5
@@ -77,6 +78,8 @@ def load_result(path: str | Path, *, unfinished: bool = False) -> Result:
     if path.is_dir():
         stopped = not (path / RESULT).exists() and (path / CHECKPOINT).exists()
         if stopped and not unfinished:
+            if (failure := read_failure(path)) and failure.final:
+                raise InputError(f"the run in {path} failed: {failure.reason}")
             raise InputError(f"the run in {path} is not finished: continue it with `clutch-dem resume`")
         path = path / (CHECKPOINT if stopped else RESULT)
     with reading_hdf5(path, "result") as file:

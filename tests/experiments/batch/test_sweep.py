@@ -9,8 +9,9 @@ import pytest
 
 from experiments import InputError, SimulationError, load_result, load_sweep, run_cases, sweep, sweep_cost
 from experiments.batch import local
-from experiments.batch.task import Failure, Task, record_failure
+from experiments.batch.task import Task
 from experiments.batch.worker import run_launch
+from experiments.results.failure import Failure, record_failure
 from experiments.results.lock import holder
 from experiments.signals import StopRequest
 from tests.experiments.batch import helpers
