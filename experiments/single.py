@@ -15,7 +15,7 @@ from experiments.results.lock import holding
 from experiments.results.result import Result, load_result
 from experiments.rigs import RIGS, rig_class
 from experiments.runner import run_jobs
-from experiments.view.graphics import leave_picture
+from experiments.view.graphics import PICTURE, leave_picture
 
 
 def run(
@@ -83,7 +83,7 @@ def run_rig(
     job = Job(*fill_rig(kind, case), make_folder(folder, kind))
     with holding(job.folder) as lock:
         check_free(job.folder, overwrite=overwrite)  # Another run may have come and gone during the fill.
-        clear_run(job.folder)
+        clear_run(job.folder, [PICTURE, *(rig_class(each).plot_name for each in RIGS)])
         save_request(job.folder, kind, case, engine)
         return finish_job(job, engine, threads, to_each(progress, lock))
 
@@ -132,6 +132,7 @@ def finish_job(job: Job, engine: str, threads: int | None, progress: Progress) -
 
 def _drawn(result: Result, progress: Progress) -> Result:
     progress("plotting", 1.0)
-    rig_class(result.kind).plot(result, result.folder)
+    rig = rig_class(result.kind)
+    rig.plot(result, result.folder / rig.plot_name)
     leave_picture(result)
     return result

@@ -1,5 +1,6 @@
 """A run's folder. The run is finished when its result exists."""
 
+from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
 
@@ -48,9 +49,11 @@ def make_folder(folder: Path | None, stem: str) -> Path:
         ) from None
 
 
-def clear_run(folder: Path) -> None:
-    """Remove an earlier run's data, and nothing else."""
-    named = (folder / name for name in (REQUEST, CHECKPOINT, FAILURE, RESULT))
+def clear_run(folder: Path, pictures: Iterable[str]) -> None:
+    """Remove an earlier run's data and pictures, and nothing else."""
+    named = [folder / name for name in (REQUEST, CHECKPOINT, FAILURE, RESULT)]
+    if any(path.exists() for path in named):  # Otherwise a picture of that name is the user's own.
+        named = [*(folder / name for name in pictures), *named]
     for path in (*named, *(folder / FRAMES).glob("[0-9]*.h5")):
         path.unlink(missing_ok=True)
 

@@ -30,6 +30,7 @@ CARRIED_WEIGHT = 0.5
 
 class Pour(Rig):
     kind = "pack"
+    plot_name = "porosity.png"
     phases = ("pour", "tap", "settle")
     wall_names = ring.WALL_NAMES
 
@@ -49,10 +50,10 @@ class Pour(Rig):
         return ring.filled_ring(case)
 
     @classmethod
-    def plot(cls, result: "Result", folder: Path) -> None:
+    def plot(cls, result: "Result", path: Path) -> None:
         from experiments.rigs.plots.porosity import plot_porosity
 
-        plot_porosity(result, folder / "porosity.png")
+        plot_porosity(result, path)
 
     @property
     def period(self) -> float:

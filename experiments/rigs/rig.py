@@ -34,6 +34,7 @@ class Rig(ABC):
     """
 
     kind: ClassVar[str]
+    plot_name: ClassVar[str]  # in the run's folder
     phases: ClassVar[tuple[str, ...]]
     wall_names: tuple[str, ...]
 
@@ -76,8 +77,8 @@ class Rig(ABC):
 
     @classmethod
     @abstractmethod
-    def plot(cls, result: "Result", folder: "Path") -> None:
-        """Draw the result's standard plot into its folder."""
+    def plot(cls, result: "Result", path: "Path") -> None:
+        """Draw the result's standard plot."""
 
     @property
     def phase(self) -> str:

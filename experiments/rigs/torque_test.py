@@ -31,6 +31,7 @@ TORQUE_FLOOR = 0.05
 
 class TorqueTest(Rig):
     kind = "run"
+    plot_name = "torque.png"
     phases = ("spin-up", "run-in", "slip change", "at slip")
     wall_names = clutch.WALL_NAMES
 
@@ -50,10 +51,10 @@ class TorqueTest(Rig):
         return clutch.filled_clutch(case)
 
     @classmethod
-    def plot(cls, result: "Result", folder: Path) -> None:
+    def plot(cls, result: "Result", path: Path) -> None:
         from experiments.rigs.plots.torque import plot_torque
 
-        plot_torque(result, folder / "torque.png")
+        plot_torque(result, path)
 
     @property
     def period(self) -> float:

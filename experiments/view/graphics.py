@@ -41,12 +41,10 @@ def require_display() -> None:
 
 def leave_picture(result: Result) -> None:
     """Draw a finished run into its folder, if it records frames. A failure costs only a note."""
-    picture = result.folder / PICTURE
-    picture.unlink(missing_ok=True)
     if not result.case.output.frames_per_revolution:
         return
-    drawn = _python(_DRAW, str(result.folder), str(picture))
-    if not picture.exists():
+    drawn = _python(_DRAW, str(result.folder), str(result.folder / PICTURE))
+    if drawn.returncode:
         cause = (drawn.stderr.strip().splitlines() or ["the renderer stopped"])[-1].split("Error: ", 1)[-1]
         print(f"note: the result is saved, but not {PICTURE}: {cause}", file=sys.stderr)
 

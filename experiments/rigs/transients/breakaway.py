@@ -34,6 +34,7 @@ class Breakaway(FreeShaftRig):
     """The drum is free with its own inertia alone: more would only delay the slip."""
 
     kind = "breakaway"
+    plot_name = "breakaway.png"
     phases = (*PREPARATION, "locked", "loading")
 
     @classmethod

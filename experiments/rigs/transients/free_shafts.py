@@ -74,10 +74,10 @@ class FreeShaftRig(Rig):
         return clutch.filled_clutch(case)
 
     @classmethod
-    def plot(cls, result: "Result", folder: Path) -> None:
+    def plot(cls, result: "Result", path: Path) -> None:
         from experiments.rigs.plots.transient import plot_transient
 
-        plot_transient(result, folder / f"{result.kind}.png")
+        plot_transient(result, path)
 
     @property
     def period(self) -> float:

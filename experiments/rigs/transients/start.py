@@ -24,6 +24,7 @@ STEADY_GAIN = 0.002
 
 class Start(DrivenRig):
     kind = "start"
+    plot_name = "start.png"
     phases = ("at rest", "starting")
 
     @classmethod

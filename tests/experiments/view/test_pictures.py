@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 from dem.system import State
-from experiments import InputError, View, load_result, run, transient
+from experiments import InputError, View, load_result, resume, run, transient
 from experiments.results.result import save_result
 from tests.experiments.batch.helpers import ROOT, clutch_dem
 from tests.experiments.recorded import CLUTCH, record
@@ -84,6 +84,11 @@ def test_without_opengl_the_result_stands_and_the_note_says_what_to_install(tmp_
     done = clutch_dem("view", tmp_path, "--html", tmp_path / "a.html", "--png", tmp_path / "a.png")
     assert done.returncode == 1 and "install libegl1" in done.stderr and "Traceback" not in done.stderr
     assert (tmp_path / "a.html").exists()
+
+    (tmp_path / "bed.png").write_bytes(b"drawn on another machine")
+    resume(tmp_path)
+    assert (tmp_path / "bed.png").read_bytes() == b"drawn on another machine"
+    assert "install libegl1" in capfd.readouterr().err
 
 
 @pytest.mark.slow

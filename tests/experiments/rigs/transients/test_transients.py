@@ -29,7 +29,7 @@ def test_a_start_locks_and_its_energy_closes(simulate):
     rises = summary["temperature_rise_k"]
     assert heat_capacities(result.case) @ list(rises.values()) == pytest.approx(energy["heat"], rel=0.01)
     assert rises["fill"] > 2 * rises["drum"]
-    DRAW(result, result.folder)
+    DRAW(result, result.folder / "start.png")
     assert list(result.folder.glob("*.png"))
 
 
