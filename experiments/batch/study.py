@@ -11,6 +11,7 @@ from dem.errors import InputError
 from experiments.batch.naming import changes_result
 from experiments.batch.samples import SAMPLE_OPTIONS, draw_samples
 from experiments.case import Case
+from experiments.case.conflicts import on_top
 from experiments.case.reading import read_tables
 from experiments.case.sections import leaves, unknown_key, with_settings
 from experiments.rigs import RIGS
@@ -32,7 +33,7 @@ class Study:
     base: dict[str, Any]
 
     def case(self, point: Mapping[str, Any]) -> Case:
-        return Case.checked(with_settings(self.base, point))
+        return Case.checked(on_top(self.base, point))
 
 
 def load_study(source: StudySource, settings: Mapping[str, Any] | None = None) -> Study:
@@ -43,7 +44,7 @@ def load_study(source: StudySource, settings: Mapping[str, Any] | None = None) -
         raise InputError(
             f'{name} has no [sweep] table: add one with a line like "balls.diameter_mm" = [4, 6]'
         )
-    tables = with_settings(tables, settings or {})
+    tables = on_top(tables, settings or {})
     grid = dict(tables.pop("sweep"))
     kind, seeds, listed, samples = (grid.pop(option, None) for option in _OPTIONS)
     kind = str(kind or "run").strip().lower()

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from dem.errors import InputError
+from experiments.case.conflicts import on_top
 from experiments.case.schema import Case
-from experiments.case.sections import leaves, with_settings
+from experiments.case.sections import leaves
 from validation.text import read_text
 
 CaseSource: TypeAlias = Case | str | Path | None
@@ -31,7 +32,7 @@ def load_case(source: CaseSource = None, settings: Mapping[str, Any] | None = No
     tables = {} if source is None else read_tables(source)
     if "sweep" in tables:
         raise InputError(f"{source} has a [sweep] table, so it is a study: run it with `clutch-dem sweep`")
-    return Case.checked(with_settings(tables, settings or {}))
+    return Case.checked(on_top(tables, settings or {}))
 
 
 def read_tables(path: str | Path) -> dict[str, Any]:
@@ -39,7 +40,7 @@ def read_tables(path: str | Path) -> dict[str, Any]:
     text = _CODE_FENCE.sub("", read_text(path).translate(_PLAIN_QUOTES))
     _check_lists(text, path)
     try:
-        tables = _lower_keys(tomllib.loads(text), path)
+        tables = _lower_keys(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path} is not valid TOML: {error}{_hint(text, str(error))}") from None
     except (RecursionError, ValueError) as error:
@@ -78,9 +79,9 @@ def _check_lists(text: str, path: str | Path) -> None:
             )
 
 
-def _lower_keys(value: Any, path: str | Path) -> Any:
+def _lower_keys(value: Any) -> Any:
     if isinstance(value, list):
-        return [_lower_keys(item, path) for item in value]
+        return [_lower_keys(item) for item in value]
     if isinstance(value, str) and value.strip().lower() == "auto":
         return "auto"
     if not isinstance(value, dict):
@@ -89,7 +90,7 @@ def _lower_keys(value: Any, path: str | Path) -> Any:
     for key, item in value.items():
         if (name := key.strip().lower()) in lowered:
             raise ValueError(f"the key {name} is given twice")
-        lowered[name] = _lower_keys(item, path)
+        lowered[name] = _lower_keys(item)
     return lowered
 
 

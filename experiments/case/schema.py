@@ -1,11 +1,13 @@
 """Every key of a case, with its default, unit and limits. The default is the clutch of Türkbay (2016)."""
 
 import math
-from typing import Annotated, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from dem import LOWEST_RESTITUTION
+from experiments.case.conflicts import on_top
 from experiments.case.design import Balance, Fluid, Plate, Shoe, Sizing, TorqueMap
 from experiments.case.drive_train import Housing, Load, Motor, Thermal, Transient, Wear
 from experiments.case.sections import Section
@@ -182,6 +184,10 @@ class Case(Section):
                 "give one for each chamber"
             )
         return self
+
+    def changed(self, settings: Mapping[str, Any]) -> Self:
+        """A copy with dotted keys replaced, as in `{"balls.diameter_mm": 4}`, and checked again."""
+        return self.checked(on_top(self.model_dump(exclude_unset=True), settings))
 
     @property
     def chamber_masses(self) -> tuple[float, ...]:

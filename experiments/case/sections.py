@@ -33,10 +33,6 @@ class Section(BaseModel):
         except ValidationError as error:
             raise InputError(_explain(cls, tables, error.errors())) from None
 
-    def changed(self, settings: Mapping[str, Any]) -> Self:
-        """A copy with dotted keys replaced, as in `{"balls.diameter_mm": 4}`, and checked again."""
-        return self.checked(with_settings(self.model_dump(exclude_unset=True), settings))
-
     def flat(self) -> dict[str, Any]:
         """Every value by its dotted key."""
         return dict(leaves(self.model_dump(mode="json")))

@@ -109,7 +109,7 @@ def balance(
         floor = NOISE * np.abs(parts).sum()
         cleaned = Unbalance(static if abs(static) > floor else 0j, couple if abs(couple) > floor else 0j)
         return Balancing(case, model, masses, cleaned, ())
-    filled = case.changed({"balls.mass_kg": math.fsum(masses), "balls.chamber_masses_kg": masses})
+    filled = case.changed({"balls.chamber_masses_kg": masses})
     (outcome,) = Simulations(runs, engine, progress=progress).torque_tests([filled])
     result = outcome.result()
     (x, y, z), mass = result.state.position.T, result.system.mass

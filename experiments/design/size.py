@@ -126,7 +126,7 @@ def _filled(case: Case, mass: float) -> Case:
         sum(math.ceil(share * mass / vanes / ball - 1e-6) * ball for share, ball in mix),
         max(ball / share for share, ball in zip(case.balls.shares, balls, strict=True)),
     )
-    return case.changed({"balls.chamber_masses_kg": None, "balls.mass_kg": vanes * chamber})
+    return case.changed({"balls.mass_kg": vanes * chamber})
 
 
 def _heaviest(case: Case) -> float:

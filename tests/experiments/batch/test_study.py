@@ -108,6 +108,14 @@ def test_whatever_changes_a_result_changes_the_name(monkeypatch):
     assert len({*names, name()}) == 7
 
 
+def test_swept_and_set_keys_drop_the_base_keys_that_they_contradict():
+    balls = {"diameter_mm": [4, 6], "mass_shares": [1, 2], "mass_kg": 2}
+    tables = {"balls": balls, "sweep": {"balls.diameter_mm": [5]}}
+    loaded = load_study(tables, {"balls.chamber_masses_kg": [0.5] * 6})
+    found = loaded.case(loaded.points[0]).balls
+    assert (found.mass_shares, found.mass_kg) == (None, 3)
+
+
 def test_names_stay_as_released(monkeypatch):
     monkeypatch.setattr(naming, "PHYSICS_VERSION", 1)
     assert name(**{"balls.diameter_mm": 8, "balls.mass_kg": 1.137}) == "751e92df0b6428da"

@@ -60,6 +60,42 @@ def test_chamber_masses_set_the_total_and_may_not_contradict_it():
         load_case(settings={**uneven, "balls.mass_kg": 3})
 
 
+MIX = "[balls]\ndiameter_mm = [4, 6]\nmass_shares = [1, 2]"
+TABLE = '[load]\nkind = "table"\ntable = [[0, 1], [900, 5]]'
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "key", "expected"),
+    [
+        ("balls.mass_kg = 2", {"balls.chamber_masses_kg": [0.5] * 6}, "balls.mass_kg", 3),
+        ("balls.mass_kg = 2", {"balls": {"chamber_masses_kg": None}}, "balls.mass_kg", 2),
+        (
+            "balls.chamber_masses_kg = [1, 1, 1, 1, 1, 1]",
+            {"balls.mass_kg": 2},
+            "balls.chamber_masses_kg",
+            None,
+        ),
+        (MIX, {"balls.diameter_mm": 5}, "balls.mass_shares", None),
+        (MIX, {"balls.diameter_mm": [3, 4, 5]}, "balls.mass_shares", None),
+        (MIX, {"balls.diameter_mm": [3, 6]}, "balls.mass_shares", [1, 2]),
+        (TABLE, {"load.kind": "fan"}, "load.table", None),
+        (
+            "load.torque_nm = 4",
+            {"load.kind": "table", "load.table": [[0, 1], [9, 5]]},
+            "load.torque_nm",
+            None,
+        ),
+    ],
+)
+def test_a_setting_drops_the_inherited_key_that_it_contradicts(tmp_path, text, settings, key, expected):
+    (tmp_path / "case.toml").write_text(text)
+    for case in (
+        load_case(tmp_path / "case.toml", settings),
+        load_case(tmp_path / "case.toml").changed(settings),
+    ):
+        assert case.flat()[key] == expected
+
+
 def test_the_published_example_is_the_default():
     assert load_case(EXAMPLES / "published.toml").flat() == Case().flat()
 

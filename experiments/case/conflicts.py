@@ -1,0 +1,36 @@
+"""Settings on top of a case. Some keys say the same thing in two ways, and the later way wins."""
+
+from collections.abc import Iterator, Mapping, Sized
+from typing import Any
+
+from experiments.case.sections import leaves, with_settings
+
+
+def on_top(tables: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy of a case's tables with dotted keys set, and without the inherited keys that they contradict."""
+    inherited, given = dict(leaves(tables)), dict(leaves(settings))
+    merged = with_settings(tables, settings)
+    for key in _contradicted(inherited, given):
+        section, _, name = key.partition(".")
+        if key not in given and isinstance(merged.get(section), Mapping):
+            merged[section] = {other: value for other, value in merged[section].items() if other != name}
+    return merged
+
+
+def _contradicted(inherited: Mapping[str, Any], given: Mapping[str, Any]) -> Iterator[str]:
+    if given.get("balls.chamber_masses_kg") is not None:
+        yield "balls.mass_kg"
+    if "balls.mass_kg" in given:
+        yield "balls.chamber_masses_kg"
+    if "balls.diameter_mm" in given and _count(given["balls.diameter_mm"]) != _count(
+        inherited.get("balls.mass_shares")
+    ):
+        yield "balls.mass_shares"
+    if given.get("load.table") is not None:
+        yield "load.torque_nm"
+    if given.get("load.kind", "table") != "table":
+        yield "load.table"
+
+
+def _count(value: Any) -> int:
+    return len(value) if isinstance(value, Sized) and not isinstance(value, str) else 1
