@@ -10,14 +10,50 @@ from experiments.case.sections import leaves
 
 NAME_LENGTH = 16
 _DESIGN_ONLY = ("torque_map.", "shoe.", "plate.", "fluid.", "balance.", "sizing.")
-_NEVER_READ = ("output.", "packing.porosity", *_DESIGN_ONLY)
+_NEVER_READ = ("output.", "packing.porosity", "thermal.ambient_c", *_DESIGN_ONLY)
+_MACHINE = ("motor.", "load.")
+_FILL_MASS = ("balls.mass_kg", "balls.chamber_masses_kg")
+_LENGTHS = ("solver.revolutions", "solver.run_in_revolutions", "solver.max_revolutions")
 # A key that is missing here costs a needless run; one that is wrongly here gives a wrong result.
 _NOT_READ_BY = {
-    "run": ("packing.", "motor.", "load.", "transient."),
-    "pack": ("drive.", "rotor.", "motor.", "load.", "transient.", "housing.", "thermal.", "wear."),
-    "start": ("packing.",),
-    "jam": ("packing.",),
-    "breakaway": ("packing.", "motor.", "load."),
+    "run": ("packing.", *_MACHINE, "transient.", "thermal.allowed_rise_k"),
+    "pack": (
+        "drive.",
+        "rotor.",
+        *_MACHINE,
+        "transient.",
+        "housing.",
+        "thermal.",
+        "wear.",
+        *_FILL_MASS,
+        *_LENGTHS,
+        "solver.samples_per_revolution",
+    ),
+    "start": (
+        "packing.",
+        "drive.slip",
+        *_LENGTHS,
+        "thermal.allowed_rise_k",
+        "transient.jam_stop_s",
+        "transient.loading_revolutions",
+    ),
+    "jam": (
+        "packing.",
+        "drive.slip",
+        "solver.max_revolutions",
+        "transient.max_time_s",
+        "transient.loading_revolutions",
+    ),
+    "breakaway": (
+        "packing.",
+        "drive.slip",
+        *_MACHINE,
+        "solver.revolutions",
+        "solver.max_revolutions",
+        "thermal.allowed_rise_k",
+        "transient.max_time_s",
+        "transient.jam_stop_s",
+    ),
 }
 
 

@@ -1,0 +1,40 @@
+import pytest
+
+from experiments.batch.naming import changes_result
+from experiments.case import Case
+from experiments.case.sections import Section
+from experiments.job import Job, fill_rig
+from experiments.rigs import RIGS
+from experiments.rigs.clutch import mean_contact_force
+from experiments.runner import run_jobs
+from tests.experiments.design.drives import tiny
+
+BRIEF = {
+    "solver.run_in_revolutions": 0.5,
+    "solver.revolutions": 0.5,
+    "transient.max_time_s": 0.02,
+    "transient.loading_revolutions": 1,
+    "load.torque_nm": 0.3,
+}
+EVERY_BRANCH = {
+    "run": {"solver.revolutions": "auto", "solver.max_revolutions": 0.5},
+    "pack": {"drum.radius_mm": 20, "packing.gap_factor": 0.0, "packing.pours": 1, "packing.taps": 1},
+}
+
+
+@pytest.mark.parametrize("kind", RIGS)
+def test_a_key_counts_if_and_only_if_the_rig_reads_it(kind, tmp_path, monkeypatch):
+    case, read = tiny(BRIEF | EVERY_BRANCH.get(kind, {})), set()
+    sections = {type(section): name for name, section in case}
+
+    def noting(section, name):
+        read.add(f"{sections.get(type(section))}.{name}")
+        return object.__getattribute__(section, name)
+
+    mean_contact_force.cache_clear()
+    with monkeypatch.context() as patch:
+        patch.setattr(Section, "__getattribute__", noting)
+        (result,) = run_jobs([Job(*fill_rig(kind, case), tmp_path)], "numba", 1)
+    assert result.summary
+    keys = [key for key in Case.dotted_keys() if not key.startswith("output.")]
+    assert {key for key in keys if changes_result(kind, key)} == read.intersection(keys)
