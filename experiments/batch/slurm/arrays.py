@@ -70,7 +70,7 @@ def check_submission(settings: SlurmSettings, todo: Sequence[Task], out: Path, e
         raise InputError(
             f"--out {out.resolve()}: Slurm cannot log to a path with %, \\ or ' in it; choose another"
         )
-    if engine in GPU_ENGINES and not (settings.gpus or settings.options):
+    if engine in GPU_ENGINES and not settings.has_gpu:
         raise InputError(f"--engine {engine} needs a GPU: set gpus = 1 in the Slurm settings")
     balls = max((task.balls for task in todo), default=0)
     needed = (BYTES_PER_WORKER + balls * BYTES_PER_BALL) / 2**30
@@ -82,7 +82,7 @@ def check_submission(settings: SlurmSettings, todo: Sequence[Task], out: Path, e
 
 def deal(settings: SlurmSettings, todo: Sequence[Task], engine: str) -> list[list[Task]]:
     """The cases of each array task: one launch each, or several if the array would be too long."""
-    groups = launches(todo, on_gpu=engine in GPU_ENGINES or (engine == "auto" and settings.gpus > 0))
+    groups = launches(todo, on_gpu=engine in GPU_ENGINES or (engine == "auto" and settings.has_gpu))
     count = min(len(groups), settings.array_size)
     return [[task for group in groups[first::count] for task in group] for first in range(count)]
 
@@ -105,7 +105,7 @@ def submit(
     shares = deal(settings, [task for task in todo if task_of.get(task.folder.name) not in live], engine)
     if not shares:
         return
-    if engine == "auto" and not (settings.gpus or settings.options):
+    if engine == "auto" and not settings.has_gpu:
         engine = "numba"  # A GPU that the node happens to have was not granted.
     out = out.resolve()
     job_name = f"clutch-dem-{hashlib.sha256(bytes(out)).hexdigest()[:8]}"

@@ -16,6 +16,10 @@ SlurmSource: TypeAlias = bool | str | Path | Mapping[str, Any]
 DEFAULT_FILE = Path("slurm.toml")
 EARLY_WARNING_S = 60
 """Slurm may send its warning this much sooner than asked."""
+# --gpus=1, --gpus-per-node=1, --gres=gpu:a100:1 and the like, unless the count is 0.
+_ASKS_FOR_GPU = re.compile(
+    r"--(gpus(-per-\w+)?|(gres|tres-per-task)=(.*[,/:])?(gpu|mps|shard))\b(?![^,]*[=:]0(,|$))"
+)
 
 
 def _like(pattern: str, example: str) -> AfterValidator:
@@ -59,6 +63,10 @@ class SlurmSettings(Section):
                 f"give at least {(self.warning_s + EARLY_WARNING_S) // 60 + 1}"
             )
         return self
+
+    @property
+    def has_gpu(self) -> bool:
+        return self.gpus > 0 or any(_ASKS_FOR_GPU.match(option) for option in self.options)
 
     def submitit_parameters(self) -> dict[str, Any]:
         options = (option[2:].partition("=") for option in self.options)

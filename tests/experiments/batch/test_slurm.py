@@ -1,11 +1,14 @@
 import json
 import re
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
 
 from experiments import InputError, load_result, sweep
+from experiments.batch.cases import checked_task
+from experiments.batch.slurm import arrays
 from experiments.batch.slurm.settings import load_slurm_settings
 from experiments.results.lock import holder
 from tests.experiments.batch.helpers import (
@@ -14,6 +17,7 @@ from tests.experiments.batch.helpers import (
     start,
     stored_bits,
     table,
+    tiny_case,
     wait_until,
     write_study,
 )
@@ -110,6 +114,27 @@ def test_settings_become_sbatch_options():
     asked = load_slurm_settings(settings).submitit_parameters()
     assert (asked["gres"], asked["cpus_per_task"], asked["mem"]) == ("gpu:1", 4, "1536M")
     assert asked["additional_parameters"] == {"requeue": True, "mail-type": "END", "exclusive": True}
+
+
+@pytest.mark.parametrize(
+    ("option", "is_gpu"),
+    [
+        ("--gres=gpu:a100:1", True),
+        ("--gres=tmp:10G,gpu", True),
+        ("--gpus-per-node=1", True),
+        ("--mail-type=END", False),
+        ("--comment=gpu", False),
+        ("--gres=tmp:10G", False),
+        ("--gpus=0", False),
+    ],
+)
+def test_only_an_option_that_asks_for_a_gpu_counts_as_one(option, is_gpu, tmp_path, monkeypatch):
+    monkeypatch.setattr("shutil.which", lambda name: name)
+    settings = load_slurm_settings({"options": [option]})
+    todo = [checked_task("run", tiny_case(**{"solver.seed": seed}), tmp_path) for seed in (1, 2)]
+    assert len(arrays.deal(settings, todo, "auto")) == (1 if is_gpu else 2)
+    with nullcontext() if is_gpu else pytest.raises(InputError, match="needs a GPU"):
+        arrays.check_submission(settings, todo, tmp_path, "cuda")
 
 
 @pytest.mark.parametrize(
