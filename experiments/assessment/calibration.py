@@ -15,8 +15,8 @@ from experiments.case import Case, CaseSource, load_case
 from experiments.case.fit import check_clutch
 from experiments.case.schema import MM
 from experiments.progress import Progress, silent
-from experiments.results.folder import DEFAULT_PARENT, make_folder
-from experiments.results.storage import write_json
+from experiments.results.folder import DEFAULT_PARENT, make_folder, set_aside
+from experiments.results.storage import reading_json, write_json
 from validation.continuum import MODELS
 from validation.measured.fitting import Fit, Floats, fit_coefficients, rms_error
 from validation.measured.tables import Measurements, read_measurements
@@ -42,6 +42,7 @@ class Calibration:
     case: Case  # with the fitted coefficients
     summary: dict[str, Any]  # what `--json` prints
     folder: Path | None
+    earlier: Path | None = None  # where another fit that the folder held is now
 
 
 def calibrate(
@@ -93,9 +94,10 @@ def calibrate(
     keys = ("contact.friction", "contact.rolling_friction")
     fitted = base.changed(dict(zip(keys, fit.coefficients.tolist(), strict=False)))
     summary = _summarise(model, fitted, rows, fit, notes)
-    if folder is not None:
-        _save(summary, make_folder(folder, "calibration"))
-    return Calibration(fitted, summary, folder)
+    if folder is None:
+        return Calibration(fitted, summary, None)
+    inputs = {"table": str(Path(data).absolute()), "case": base.model_dump(mode="json")}
+    return Calibration(fitted, summary, folder, _save(summary | inputs, make_folder(folder, "calibration")))
 
 
 class _Rows:
@@ -200,9 +202,21 @@ def _summarise(model: str, fitted: Case, rows: _Rows, fit: Fit, notes: list[str]
     }
 
 
-def _save(summary: dict[str, Any], folder: Path) -> None:
+def _save(fit: dict[str, Any], folder: Path) -> Path | None:
+    """Returns where a different fit in the folder was moved to."""
     from validation.figures import save_figure
     from validation.measured.fit_plot import plot_fit
 
-    write_json(folder / "calibration.json", "calibration", summary)
-    save_figure(plot_fit(summary["rows"]), folder / "calibration.png")
+    file, plot = folder / "calibration.json", folder / "calibration.png"
+    earlier = set_aside(file, plot) if file.exists() and not _holds(file, fit) else None
+    write_json(file, "calibration", fit)
+    save_figure(plot_fit(fit["rows"]), plot)
+    return earlier
+
+
+def _holds(file: Path, fit: dict[str, Any]) -> bool:
+    try:
+        with reading_json(file, "calibration") as saved:
+            return fit.items() <= saved.items()
+    except InputError:
+        return False

@@ -1,6 +1,7 @@
 """The validation study: run what is missing, gather the evidence, write the report."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -15,7 +16,7 @@ from experiments.batch.cases import run_cases
 from experiments.batch.task import Outcome
 from experiments.case import Case
 from experiments.progress import Progress, silent
-from experiments.results.folder import DEFAULT_PARENT
+from experiments.results.folder import DEFAULT_PARENT, set_aside
 from experiments.results.result import Result, current_versions, load_result
 from experiments.results.storage import reading_json, replacing, write_json
 from validation.measured.tables import read_measurements
@@ -37,6 +38,7 @@ class Validation:
     summary: dict[str, Any]  # what `--json` prints
     evidence: Evidence
     report: Path
+    earlier: Path | None = None  # where another report that the folder held is now
 
 
 def validate(
@@ -51,7 +53,8 @@ def validate(
     """Repeat the published study and write report.html and validation.json, as `clutch-dem validate` does.
 
     Runs are kept in `out` (runs/validation by default) and reused, `jobs` at a time. `data` are CSV tables of
-    torque or porosity, measured in the published drum, to set beside the results.
+    torque or porosity, measured in the published drum, to set beside the results. A quick study
+    in a full one's folder writes report-quick.html and validation-quick.json.
     """
     paths = [data] if isinstance(data, str | Path) else data
     folder = DEFAULT_PARENT / "validation" if out is None else Path(out)
@@ -68,23 +71,48 @@ def run_study(
     evidence = _gather(plan, outcomes, run_benchmarks(engine), overlays)
     progress("reporting", 1.0)
     summary = summarise(evidence)
-    write_json(
-        folder / FINDINGS, "validation", {**summary, "evidence": _EVIDENCE.dump_python(evidence, mode="json")}
-    )
-    with replacing(folder / REPORT) as path:
+    report, findings = _files(folder, scope)
+    earlier = set_aside(report, findings) if _would_lose(findings, evidence) else None
+    write_json(findings, "validation", {**summary, "evidence": _EVIDENCE.dump_python(evidence, mode="json")})
+    with replacing(report) as path:
         path.write_text(html_page("Validation of clutch-dem", report_sections(evidence)), encoding="utf-8")
-    return Validation(summary, evidence, folder / REPORT)
+    return Validation(summary, evidence, report, earlier)
 
 
 def load_evidence(folder: str | Path) -> Evidence:
     """What the study in `folder` observed."""
-    with reading_json(Path(folder) / FINDINGS, "validation") as content:
+    return _read_evidence(Path(folder) / FINDINGS)
+
+
+def _read_evidence(findings: Path) -> Evidence:
+    with reading_json(findings, "validation") as content:
         try:
             return _EVIDENCE.validate_python(content["evidence"])
         except ValidationError:
-            raise InputError(
-                f"{Path(folder) / FINDINGS} is damaged: run `clutch-dem validate` again"
-            ) from None
+            raise InputError(f"{findings} is damaged: run `clutch-dem validate` again") from None
+
+
+def _files(folder: Path, scope: Scope) -> tuple[Path, Path]:
+    """The report and the findings. A full study keeps the plain names."""
+    report, findings = folder / REPORT, folder / FINDINGS
+    with suppress(InputError):
+        if scope.name != FULL.name and _read_evidence(findings).scope == FULL.name:
+            report, findings = (path.with_stem(f"{path.stem}-{scope.name}") for path in (report, findings))
+    return report, findings
+
+
+def _would_lose(findings: Path, evidence: Evidence) -> bool:
+    """Whether the file holds another study, or a user's table that `evidence` lacks."""
+    try:
+        held = _read_evidence(findings)
+    except InputError:
+        return findings.exists()
+    tables = [each.table for each in evidence.overlays]
+    same_study = (held.scope, held.versions.get("physics")) == (
+        evidence.scope,
+        evidence.versions.get("physics"),
+    )
+    return not same_study or any(each.table not in tables for each in held.overlays)
 
 
 def _read_overlay(path: str | Path, case: Case) -> Overlay:

@@ -35,6 +35,8 @@ def command(
         found = calibrate(data, checked, model=model, out=out, engine=engine, jobs=jobs, progress=progress)
     for note in found.summary["notes"]:
         print(f"note: {note}", file=sys.stderr)
+    if found.earlier:
+        print(f"note: the folder's earlier fit is kept as {found.earlier}", file=sys.stderr)
     if as_json:
         options.print_json({**found.summary, "folder": found.folder and str(found.folder)})
         return

@@ -32,6 +32,8 @@ def command(
     for overlay in study.evidence.overlays:
         for note in overlay.table.notes:
             print(f"note: {overlay.table.name}: {note}", file=sys.stderr)
+    if study.earlier:
+        print(f"note: the folder's earlier report is kept as {study.earlier}", file=sys.stderr)
     if as_json:
         options.print_json({**study.summary, "report": str(study.report)})
         return

@@ -58,6 +58,18 @@ def clear_run(folder: Path, pictures: Iterable[str]) -> None:
         path.unlink(missing_ok=True)
 
 
+def set_aside(*paths: Path) -> Path:
+    """Rename files that belong together to NAME-1, or the first number free. Returns the first's new name."""
+    for number in count(1):
+        kept = [path.with_stem(f"{path.stem}-{number}") for path in paths]
+        if not any(path.exists() for path in kept):
+            break
+    for path, name in zip(paths, kept, strict=True):
+        if path.exists():
+            path.rename(name)
+    return kept[0]
+
+
 def _claim(path: Path) -> bool:
     try:
         path.mkdir()

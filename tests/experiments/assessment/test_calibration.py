@@ -126,6 +126,21 @@ def test_bad_input_is_refused_before_any_run(tmp_path, simulated, rows, how, mes
     assert not (tmp_path / "out").exists()
 
 
+def test_another_fit_in_the_same_folder_keeps_the_earlier_one(tmp_path):
+    out = tmp_path / "out"
+    for torque in (20, 20, 25, 30):
+        data = write_table(tmp_path, [(6, 3.032, 832, torque)])
+        found = calibrate(data, settings={"rotor.vanes": 4}, model="paper", out=out)
+    names = ("calibration-1", "calibration-2", "calibration")
+    assert {path.name for path in out.iterdir()} == {
+        name + end for name in names for end in (".json", ".png")
+    }
+    saved = [json.loads((out / f"{name}.json").read_text()) for name in names]
+    assert [each["rows"][0]["torque_nm"] for each in saved] == [20, 25, 30]
+    assert (saved[-1]["table"], saved[-1]["case"]["rotor"]["vanes"]) == (str(data), 4)
+    assert found.earlier == out / "calibration-2.json"
+
+
 def test_the_command_prints_json_alone_and_its_notes_apart(tmp_path):
     data = write_table(tmp_path, [(6, 3.032, 832, 21.5)])
     command = [sys.executable, "-m", "experiments", "calibrate", data, "--model", "paper", "--json"]

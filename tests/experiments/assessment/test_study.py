@@ -1,10 +1,12 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from dem.errors import InputError
 from experiments import run, validate
+from experiments.assessment import study
 from experiments.assessment.observations import pooled, side_pressure
 from experiments.assessment.plan import FULL, QUICK, Plan
 from experiments.assessment.study import load_evidence, run_study
@@ -13,6 +15,7 @@ from experiments.rigs import rig_class
 from experiments.rigs.clutch import stiffness_scale
 from experiments.rigs.statistics import ci95
 from tests.experiments.assessment.tiny_study import TINY
+from tests.validation.study.made_up_evidence import made_up_evidence
 from validation.published import POURED_RINGS, SOLVER_TORQUES
 from validation.study import evidence as keys
 from validation.study.benchmarks import run_benchmarks
@@ -65,6 +68,41 @@ def test_a_bad_table_is_refused_before_any_run(tmp_path):
     with pytest.raises(InputError, match=r"line 2: .* overfills"):
         validate(data=tmp_path / "data.csv", out=tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+@pytest.fixture
+def reports(tmp_path, monkeypatch):
+    """Validates with made-up runs into one folder, and lists that folder."""
+
+    def gather(plan, outcomes, benchmarks, overlays):
+        return replace(made_up_evidence(overlays=overlays), scope=plan.scope.name)
+
+    monkeypatch.setattr(study, "run_cases", lambda runs, folder, **_: folder.mkdir(exist_ok=True))
+    monkeypatch.setattr(study, "run_benchmarks", lambda engine: [])
+    monkeypatch.setattr(study, "_gather", gather)
+    monkeypatch.setattr(study, "report_sections", lambda evidence: [])
+
+    def call(**options):
+        report = validate(out=tmp_path / "out", **options).report
+        return report.name, sorted(path.name for path in report.parent.iterdir())
+
+    return call
+
+
+def test_a_quick_study_leaves_the_full_ones_report(reports, tmp_path):
+    reports()
+    both = ["report-quick.html", "report.html", "validation-quick.json", "validation.json"]
+    assert reports(quick=True) == reports(quick=True) == ("report-quick.html", both)
+    assert load_evidence(tmp_path / "out").scope == "full"
+
+
+def test_a_report_is_replaced_only_by_one_that_holds_all_of_it(reports, tmp_path):
+    (tmp_path / "rings.csv").write_text("diameter_mm,gap_factor,porosity\n8,0.87,0.52\n")
+    plain = ("report.html", ["report.html", "validation.json"])
+    assert reports(quick=True) == reports(quick=True, data=tmp_path / "rings.csv") == plain
+    assert "report-1.html" in reports(quick=True)[1]
+    assert "rings.csv" in (tmp_path / "out" / "validation-1.json").read_text()
+    assert "report-2.html" in reports()[1]
 
 
 @pytest.mark.slow
