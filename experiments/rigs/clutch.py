@@ -26,6 +26,8 @@ BED_FILL = 0.58
 PEAK_OVER_MEAN_FORCE = 4.0
 CALM_FRICTION = 0.2
 """Rougher balls wedge against the vane and are thrown about by the drum."""
+TORQUE_FLOOR = 0.05
+"""Of the sliding torque. It is the scale for a bearing-like bed, which has none of its own."""
 
 
 def chamber_walls(case: Case, chamber: int) -> tuple[Wall, ...]:
@@ -61,6 +63,12 @@ def filled_clutch(case: Case) -> tuple[System, State]:
 def gravity(case: Case) -> Vec3:
     """In the lab, where -y is down."""
     return Vec3(0.0, -case.drive.gravity_m_s2, 0.0)
+
+
+def sliding_torque(case: Case) -> float:
+    """In N m, if the whole fill slid on the drum's inner wall."""
+    rim_speed = case.drive.speed * case.drum.radius_mm * MM
+    return case.contact.friction_on_walls * case.balls.mass_kg * rim_speed**2
 
 
 @lru_cache(maxsize=16)

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -97,6 +98,14 @@ class Rig(ABC):
 
     def enter(self, phase: str) -> None:
         self.memory.update(phase=self.phases.index(phase), phase_start=self.series.samples)
+
+    def pass_ended_phases(self, phase_is_over: Callable[[], bool]) -> bool:
+        """Move on through the phases in their order. Returns whether one is left to run."""
+        while phase_is_over():
+            if self.phase == self.phases[-1]:
+                return False
+            self.enter(self.phases[self.memory["phase"] + 1])
+        return True
 
     def record(self, stretch: Stretch, tally: Tally) -> None:
         self.series.record(self.memory["phase"], stretch, tally)

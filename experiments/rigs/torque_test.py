@@ -12,7 +12,6 @@ from dem.system import Floats, State, System
 from dem.time_step import safe_time_step
 from experiments.case import Case
 from experiments.case.fit import check_clutch, clutch_ball_count
-from experiments.case.schema import MM
 from experiments.rigs import clutch
 from experiments.rigs.rig import Rig, smallest_ball
 from experiments.rigs.statistics import ci95, is_steady
@@ -25,8 +24,6 @@ RAMP = 1
 SHORTEST_WINDOW = 4
 SHORTEST_WAIT = SHORTEST_WINDOW + 1
 USUAL_WAIT = 6
-TORQUE_FLOOR = 0.05
-"""Of the torque that the fill would give if it all slid on the drum."""
 
 
 class TorqueTest(Rig):
@@ -61,10 +58,8 @@ class TorqueTest(Rig):
         return 2 * math.pi / self.case.drive.speed
 
     def next_stretch(self) -> Stretch | None:
-        while self._phase_is_over():
-            if self.phase == self.phases[-1]:
-                return None
-            self.enter(self.phases[self.memory["phase"] + 1])
+        if not self.pass_ended_phases(self._phase_is_over):
+            return None
         case, ramp = self.case, self.case.drive.speed / (RAMP * self.period)
         rate = clutch.expected_rate if self.series.samples < self._samples(2 * RAMP) else clutch.impact_rate
         return self.stretch(
@@ -123,14 +118,9 @@ class TorqueTest(Rig):
         return whole * turn or max(1, self.phase_samples // 2)
 
     def _is_steady(self, window: int) -> bool:
-        case, turn = self.case, self._samples(1)
+        turn, floor = self._samples(1), clutch.TORQUE_FLOOR * clutch.sliding_torque(self.case)
         total: Floats = self.series["wall_torque"][-window:, :, clutch.WALL_GROUPS["total"]].sum(axis=2)
-        sliding = (
-            case.contact.friction_on_walls
-            * case.balls.mass_kg
-            * (case.drive.speed * case.drum.radius_mm * MM) ** 2
-        )
-        return is_steady(total.reshape(-1, turn, total.shape[1]).mean(axis=1), TORQUE_FLOOR * sliding)
+        return is_steady(total.reshape(-1, turn, total.shape[1]).mean(axis=1), floor)
 
     def _samples(self, revolutions: float) -> int:
         return math.ceil(revolutions * self.case.solver.samples_per_revolution - 1e-9)

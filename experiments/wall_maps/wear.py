@@ -12,6 +12,7 @@ import numpy as np
 
 from dem.errors import InputError
 from dem.system import Floats
+from experiments.design.parts.heat import archard
 from experiments.results.recording import Recording
 from experiments.wall_maps.grid import SMOOTHING, WallMap, blank_map, cell_sums, per_area
 
@@ -59,7 +60,9 @@ class WearHistory:
             self._ends = np.concatenate([[0.0], result.series["time"]])
             heat = result.series["wall_sliding_heat"][:, recording.chambers, result.wall_names.index(wall)]
             heat = heat.sum(axis=1)
-        self._volumes = np.concatenate([[0.0], np.cumsum(heat)]) * wear_coefficient / (hardness * friction)
+        self._volumes = np.concatenate([[0.0], np.cumsum(heat)]) * archard(
+            wear_coefficient, hardness, friction
+        )
 
     def between(self, start: float = 0.0, end: float = math.inf) -> Wear:
         """From `start` to `end`, in s; by default the whole run."""

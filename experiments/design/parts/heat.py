@@ -35,9 +35,14 @@ def heat_taken(case: Case, made: Mapping[str, float | Floats]) -> Floats:
 
 
 def wear_per_joule(case: Case) -> float:
-    """In mm3 for each J of sliding heat, which is mu x force x distance: Archard's K/(H mu)."""
+    """In mm3 for each J of sliding heat."""
     friction, wear = case.contact.friction_on_walls, case.wear
-    return wear.coefficient / (wear.hardness_gpa * 1e9 * friction * MM**3) if friction else 0.0
+    return archard(wear.coefficient, wear.hardness_gpa * 1e9, friction, unit=MM**3) if friction else 0.0
+
+
+def archard(coefficient: float, hardness: float, friction: float, unit: float = 1.0) -> float:
+    """K/(H mu): the volume worn, in `unit` m3, for each J of sliding heat, which is mu x force x distance."""
+    return coefficient / (hardness * friction * unit)
 
 
 def by_body(values: Floats) -> dict[str, float]:

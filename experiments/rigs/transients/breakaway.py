@@ -9,9 +9,9 @@ from dem.errors import InputError
 from dem.physics.shafts import Shaft
 from dem.system import State
 from experiments.case import Case
-from experiments.case.schema import MM
 from experiments.design.parts.bodies import drum_body
 from experiments.design.parts.drive_train import LOCKED_SLIP
+from experiments.rigs.clutch import TORQUE_FLOOR, sliding_torque
 from experiments.rigs.statistics import ci95
 from experiments.rigs.transients.free_shafts import (
     PREPARATION,
@@ -24,8 +24,6 @@ RUNAWAY_SLIP = 0.1
 """A bed may yield a little and grip again, so the load rises until the slip is past doubt."""
 HIGHEST_LOAD = 3.0
 """In full-slip torques."""
-LEAST_SCALE = 0.05
-"""Of the torque that the fill would give if it all slid; a bearing-like bed has none of its own."""
 SMOOTHING = 0.5
 """Revolutions over which the carried torque is averaged, to pass over the drum's ringing."""
 
@@ -90,9 +88,7 @@ class Breakaway(FreeShaftRig):
 
     def _load(self, sample: int) -> float:
         """In N m, during that sample of the loading."""
-        case = self.case
-        rim_speed = case.drive.speed * case.drum.radius_mm * MM
-        sliding = case.contact.friction_on_walls * case.balls.mass_kg * rim_speed**2
-        scale = max(self._full_slip_torque() or sliding, LEAST_SCALE * sliding)
+        case, sliding = self.case, sliding_torque(self.case)
+        scale = max(self._full_slip_torque() or sliding, TORQUE_FLOOR * sliding)
         samples = case.transient.loading_revolutions * case.solver.samples_per_revolution
         return scale * (sample + 0.5) / samples

@@ -98,11 +98,7 @@ class FreeShaftRig(Rig):
         return self.period / self.case.solver.samples_per_revolution
 
     def next_stretch(self) -> Stretch | None:
-        while self.phase_is_over():
-            if self.phase == self.phases[-1]:
-                return None
-            self.enter(self.phases[self.memory["phase"] + 1])
-        return self.phase_stretch()
+        return self.phase_stretch() if self.pass_ended_phases(self.phase_is_over) else None
 
     def fraction_done(self) -> float:
         taken = self.frame.time / self.period

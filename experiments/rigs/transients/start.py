@@ -29,10 +29,7 @@ class Start(DrivenRig):
 
     @classmethod
     def usual_revolutions(cls, case: Case) -> float:
-        speed = case.drive.speed
-        sliding = (
-            case.contact.friction_on_walls * case.balls.mass_kg * (speed * case.drum.radius_mm * MM) ** 2
-        )
+        speed, sliding = case.drive.speed, clutch.sliding_torque(case)
         seconds = DriveTrain.of(case).output_inertia * speed / max(0.8 * sliding, 1e-12)
         return (_settling_time(case) + min(seconds, case.transient.max_time_s)) * speed / (2 * math.pi) + 5
 
