@@ -32,6 +32,11 @@ class Estimate:
         )
 
     @property
+    def depth(self) -> float:
+        """Of the fill, in ball diameters."""
+        return _depth(self.case, self.fill)
+
+    @property
     def summary(self) -> dict[str, Any]:
         """What `--json` prints; torques are in N m."""
         torques = {name: self.torque(name) for name in MODELS}
@@ -133,9 +138,13 @@ def _fill_of_mass(case: Case) -> Fill:
     )
 
 
+def _depth(case: Case, fill: Fill) -> float:
+    return fill.drum_radius * (1 - fill.gap_factor) / case.balls.mean_diameter
+
+
 def _range_warnings(case: Case, fill: Fill) -> list[str]:
     diameter, warnings = case.balls.mean_diameter, []
-    if (depth := fill.drum_radius * (1 - fill.gap_factor) / diameter) < THIN_FILL:
+    if (depth := _depth(case, fill)) < THIN_FILL:
         warnings.append(
             f"the fill is only {depth:.2g} balls deep, where both models can be far too high: "
             "check with `clutch-dem run`"

@@ -8,17 +8,19 @@ from typing import Any
 import numpy as np
 
 from dem.errors import InputError
+from dem.system import Floats
 from experiments import estimate
 from experiments.assessment.friction_search import FRICTION, ROLLING, Problem, Simulate, search
 from experiments.assessment.rows import blaming, fills_of, row_case
 from experiments.case import Case, CaseSource, load_case
 from experiments.case.fit import check_clutch
 from experiments.case.schema import MM
+from experiments.choices import checked_choice
 from experiments.progress import Progress, silent
 from experiments.results.folder import DEFAULT_PARENT, make_folder, set_aside
 from experiments.results.storage import reading_json, write_json
 from validation.continuum import MODELS
-from validation.measured.fitting import Fit, Floats, fit_coefficients, rms_error
+from validation.measured.fitting import Fit, fit_coefficients, rms_error
 from validation.measured.tables import Measurements, read_measurements
 
 MOST_SIMULATED_FILLS = 50
@@ -62,9 +64,7 @@ def calibrate(
     "free-surface". Simulations are kept in `out` (runs/calibration by default) and reused, `jobs` at a time.
     The continuum models answer at once, and write files only if `out` is given.
     """
-    model = model.lower().replace("-", "_")
-    if model not in ("dem", *MODELS):
-        raise InputError(f"there is no model {model!r}: choose dem, paper or free-surface")
+    model = checked_choice("model", model, ("dem", *MODELS))
     base, table = load_case(case, settings), read_measurements(data)
     rows = _Rows(base, table)
     notes = list(table.notes)
@@ -125,9 +125,7 @@ class _Rows:
                 self.estimates.append(estimate.model(case, {"contact.friction": 1.0}, fill_from="mass"))
             for index in group:
                 self.fill[index] = number
-        self.depths = [
-            e.fill.drum_radius * (1 - e.fill.gap_factor) / e.case.balls.mean_diameter for e in self.estimates
-        ]
+        self.depths = [each.depth for each in self.estimates]
 
     def fit_continuum(self, model: Any) -> Fit:
         by_fill = np.array([e.torque(model).total / e.case.drive.speed_rpm**2 for e in self.estimates])

@@ -13,8 +13,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from dem.errors import SimulationError
+from dem.system import Floats
 from experiments.case import Case
-from validation.measured.fitting import Fit, Floats, fit_coefficients
+from validation.measured.fitting import Fit, fit_coefficients
 from validation.measured.surrogate import Surrogate
 
 Simulate: TypeAlias = Callable[[list[Case]], list[dict[str, Any]]]

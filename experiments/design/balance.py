@@ -13,8 +13,9 @@ from dem.errors import InputError
 from experiments.case import Case, CaseSource, load_case
 from experiments.case.fit import ball_mass, chamber_area, check_clutch, innermost_radius
 from experiments.case.schema import MM
+from experiments.choices import checked_choice
 from experiments.design.parts.bodies import drum_body, rotor_body
-from experiments.design.simulations import Simulations, checked_model, unsteady_warnings
+from experiments.design.simulations import Simulations, unsteady_warnings
 from experiments.design.unbalance import GRADES, Unbalance, achieved_grade, angle, weight_angles
 from experiments.progress import Progress, silent
 from experiments.rigs.clutch import BED_FILL
@@ -99,7 +100,7 @@ def balance(
     Without `balls.chamber_masses_kg`, the fill is the worst that `balance.weighing_error_g` allows. With
     `model="dem"` the balls are where a torque test leaves them; it is kept in `runs` (runs/design).
     """
-    case, model = load_case(case, settings), checked_model(model, ("continuum", "dem"))
+    case, model = load_case(case, settings), checked_choice("model", model, ("continuum", "dem"))
     check_clutch(case)
     masses = case.balls.chamber_masses_kg or _worst_fill(case)
     offsets = _offsets(case, model)

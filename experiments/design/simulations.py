@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dem.errors import InputError
 from experiments.case import Case
 from experiments.progress import Progress, silent
 from experiments.results.folder import DEFAULT_PARENT
@@ -14,13 +13,6 @@ if TYPE_CHECKING:
     from experiments.batch.task import Outcome
 
 DEFAULT_RUNS = DEFAULT_PARENT / "design"
-
-
-def checked_model(name: str, choices: tuple[str, ...]) -> str:
-    """The choice that `name` spells, with a hyphen or an underscore."""
-    if (plain := name.strip().lower().replace("-", "_")) not in choices:
-        raise InputError(f"there is no model {name!r}: choose one of {', '.join(choices).replace('_', '-')}")
-    return plain
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,10 @@ from scipy.optimize import brentq
 from dem.errors import InputError
 from experiments.case import Case, CaseSource, load_case
 from experiments.case.fit import ball_counts, ball_mass, chamber_capacity, check_clutch
+from experiments.choices import checked_choice
 from experiments.design.parts.motor import belt_ratio, rated_torque
 from experiments.design.run_up import RunUp
-from experiments.design.simulations import Simulations, checked_model
+from experiments.design.simulations import Simulations
 from experiments.design.startup import ball_start, checked_train, start_warnings
 from experiments.design.torque_map import ClutchMap
 from experiments.estimate import Estimate
@@ -89,7 +90,7 @@ def size(
     The case's own ball mass is ignored. `verify` refines the mass with up to four torque tests at
     `drive.slip`, which are kept in `runs` (by default runs/design).
     """
-    case, name = load_case(case, settings), cast(Model, checked_model(model, MODELS))
+    case, name = load_case(case, settings), cast(Model, checked_choice("model", model, MODELS))
     checked_train(case)
     check_clutch(_filled(case, 0.0))
     case = _filled(case, _continuum_mass(case, name))

@@ -13,12 +13,13 @@ from dem.errors import InputError
 from dem.system import Floats
 from experiments.case import Case, CaseSource, load_case
 from experiments.case.fit import check_clutch
+from experiments.choices import checked_choice
 from experiments.design.parts.couplings import rival_laws, rubbing
 from experiments.design.parts.drive_train import DriveTrain
 from experiments.design.parts.heat import heat_taken, wear_per_joule
 from experiments.design.parts.motor import belt_ratio, rated_torque
 from experiments.design.run_up import RunUp
-from experiments.design.simulations import Simulations, checked_model
+from experiments.design.simulations import Simulations
 from experiments.design.torque_map import ClutchMap
 from experiments.progress import Progress, silent
 from experiments.results.folder import check_free, make_folder
@@ -97,7 +98,7 @@ def startup(
     The ball clutch's torque is from `model`: "free_surface", "paper", or "dem", which measures the map of
     `[torque_map]` and keeps its runs in `runs` (by default runs/design) for the next call.
     """
-    case, model = load_case(case, settings), checked_model(model, (*MODELS, "dem"))
+    case, model = load_case(case, settings), checked_choice("model", model, (*MODELS, "dem"))
     train = checked_train(case)
     check_clutch(case)
     rival_laws(case, 1.0)  # Bad input is refused before any simulation.

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from dem.errors import InputError
+from experiments.choices import checked_choice
 from experiments.export import FORMATS, lammps, tables, vtkhdf
 from experiments.export.selection import Selection
 from experiments.progress import Progress, silent
@@ -11,7 +12,6 @@ from experiments.results.folder import make_folder
 from experiments.results.frames import AXES
 from experiments.results.recording import Recording, RunSource
 from experiments.results.storage import replacing
-from experiments.view.options import check_choice
 
 
 def export_run(
@@ -30,8 +30,7 @@ def export_run(
     They go into the folder `out`, by default export/ in the run's own. All frames are written unless `frame`
     names one; a "data" file holds one, by default the last. `chamber` keeps one chamber or pour, from 1.
     """
-    check_choice("format", format, FORMATS)
-    check_choice("axes", axes, AXES)
+    format, axes = checked_choice("format", format, FORMATS), checked_choice("axes", axes, AXES)
     recording = Recording(run, chamber)
     if frame is None and format == "data":
         frame = -1

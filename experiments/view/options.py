@@ -3,9 +3,9 @@
 import math
 import re
 from dataclasses import dataclass
-from typing import Any
 
 from dem.errors import InputError
+from experiments.choices import checked_choice
 
 CHOICES: dict[str, tuple[str, ...]] = {
     "colour": ("force", "speed", "spin", "layer", "chamber", "steel"),
@@ -39,7 +39,7 @@ class ViewOptions:
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
-            check_choice(name, getattr(self, name), choices)
+            object.__setattr__(self, name, checked_choice(name, getattr(self, name), choices))
         if self.limits is not None:
             low, high = self.limits
             if not (low < high and math.isfinite(high - low)):
@@ -63,8 +63,3 @@ class ViewOptions:
         if self.balls != "auto":
             return self.balls
         return "hidden" if self.chains or self.walls != "none" else "full"
-
-
-def check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(f"{name} is {value!r}: choose from {', '.join(choices)}")

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from scipy.optimize import least_squares
 from scipy.special import stdtrit
 
-Floats: TypeAlias = NDArray[np.float64]
+from dem.system import Floats
+
 Predictor: TypeAlias = Callable[[Floats], Floats]
 """From the coefficients to every row's torque."""
 
@@ -29,7 +30,6 @@ class Fit:
     factors: Floats | None  # the 95 % intervals reach from coefficient/factor to coefficient x factor
     predicted: Floats
     held_out: Floats | None  # each row's torque from the fit without its sample
-    samples: int
 
     def interval(self, index: int) -> list[float] | None:
         if self.factors is None:
@@ -80,7 +80,7 @@ def fit_coefficients(
     if parts:
         width = np.where(best.jac.any(axis=0), np.linalg.norm(parts, axis=0), np.inf)
         factors = np.exp(np.minimum(width, np.log(WIDEST_FACTOR)))
-    return Fit(np.exp(best.x), factors, predict(np.exp(best.x)), held_out, len(sizes))
+    return Fit(np.exp(best.x), factors, predict(np.exp(best.x)), held_out)
 
 
 def rms_error(predicted: Floats, measured: Floats) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from validation.measured.fitting import Floats
+from dem.system import Floats
 
 
 class Surrogate:

@@ -115,7 +115,7 @@ def test_a_torque_that_no_friction_gives_is_a_failure(tmp_path, simulated):
         ([(6, 3, 832, 21), (6, 0.001, 832, 1)], {}, "line 3: .* less than one ball"),
         ([(6, 1 + n / 50, 832, 21) for n in range(51)], {}, "limit of 50"),
         ([(6, 3, 832, 21500)], {}, "needs a friction of"),
-        ([(6, 3, 832, 21)], {"model": "fluid"}, "choose dem, paper or free-surface"),
+        ([(6, 3, 832, 21)], {"model": "fluid"}, "choose from dem, paper, free-surface"),
         ([(6, 3, 832, 21)], {"settings": {"contact.wall_friction": 0.2}}, "leave contact.wall_friction out"),
     ],
 )
