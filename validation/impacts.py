@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import product
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from dem.physics.contact_law import ContactLaw
 from dem.physics.shafts import Controls
 from dem.physics.walls import Wall, bore, core, plane
 from dem.system import Floats, State, System
+from validation.published import Kind
 
 STEPS_PER_CONTACT = 1000
 """Steps in the elastic contact time. The dashpot's error is first order in the step."""
@@ -27,7 +29,8 @@ _DRUM = bore(_DRUM_RADIUS, on_drum=True)
 _SIDE = plane((0.0, 0.0, 1.0), 0.0, on_drum=True)
 
 
-class Comparison(NamedTuple):
+@dataclass(frozen=True)
+class Comparison:
     """A simulated value beside its reference. The numbers, tolerance included, are in the quantity's unit."""
 
     quantity: str
@@ -35,11 +38,11 @@ class Comparison(NamedTuple):
     reference: float
     tolerance: float
     source: str
-    kind: Literal["measured", "closed-form"]
+    kind: Kind
 
     @property
     def agrees(self) -> bool:
-        return abs(self.simulated - self.reference) <= self.tolerance
+        return bool(abs(self.simulated - self.reference) <= self.tolerance)
 
 
 class _Solid(NamedTuple):

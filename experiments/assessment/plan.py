@@ -97,7 +97,7 @@ QUICK = Scope(
 )
 
 
-class Plan:
+class ValidationPlan:
     """The scope's cases. Many are the same case, and are run once."""
 
     def __init__(self, scope: Scope) -> None:

@@ -11,7 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from dem.errors import InputError
 from experiments.assessment.observations import breakaway, overlay, pour_run, starts, torque_run
-from experiments.assessment.plan import FULL, QUICK, Plan, Scope
+from experiments.assessment.plan import FULL, QUICK, Scope, ValidationPlan
 from experiments.batch.cases import run_cases
 from experiments.batch.task import Outcome
 from experiments.case import Case
@@ -64,7 +64,7 @@ def validate(
 def run_study(
     scope: Scope, data: Iterable[str | Path], folder: Path, engine: str, jobs: int | None, progress: Progress
 ) -> Validation:
-    plan = Plan(scope)
+    plan = ValidationPlan(scope)
     overlays = [_read_overlay(path, plan.measured_case) for path in data]
     outcomes = run_cases(plan.runs, folder, engine=engine, jobs=jobs, retry_failed=True, progress=progress)
     progress("benchmarks", 1.0)
@@ -126,7 +126,7 @@ def _read_overlay(path: str | Path, case: Case) -> Overlay:
 
 
 def _gather(
-    plan: Plan, outcomes: list[Outcome], benchmarks: list[Benchmark], overlays: list[Overlay]
+    plan: ValidationPlan, outcomes: list[Outcome], benchmarks: list[Benchmark], overlays: list[Overlay]
 ) -> Evidence:
     summaries = {outcome.folder: outcome.checked() for outcome in outcomes}
     folders = {(outcome.kind, outcome.case): outcome.folder for outcome in outcomes}

@@ -1,5 +1,7 @@
 """Problems with a known answer that take moments: single impacts, and ordered packings."""
 
+from dataclasses import asdict
+
 import numpy as np
 
 from packing import measures
@@ -16,7 +18,7 @@ def run_benchmarks(engine: str) -> list[Benchmark]:
         "Rebound": impacts.normal_restitution,
         "Oblique impact": impacts.oblique_impact,
     }
-    rows = [Benchmark(group, **row._asdict()) for group, run in groups.items() for row in run(engine)]
+    rows = [Benchmark(**asdict(row), group=group) for group, run in groups.items() for row in run(engine)]
     return rows + [_ordered_packing(name) for name in LATTICES]
 
 
@@ -28,5 +30,5 @@ def _ordered_packing(name: str) -> Benchmark:
     found = measures.porosity(lattice.positions(1.0, (8, 8, 8)), 0.5, box)
     source = reference.source
     return Benchmark(
-        "Ordered packing", f"porosity, {name}", found, reference.porosity, 5e-5, source.citation, source.kind
+        f"porosity, {name}", found, reference.porosity, 5e-5, source.citation, source.kind, "Ordered packing"
     )

@@ -9,6 +9,7 @@ from typing import Any
 
 from validation import continuum
 from validation.continuum import Fill, Model, Torque
+from validation.impacts import Comparison
 from validation.measured.tables import Measurements
 from validation.published import PouredRing, SolverTorque
 
@@ -116,20 +117,10 @@ class Starts:
 
 
 @dataclass(frozen=True)
-class Benchmark:
+class Benchmark(Comparison):
     """A small problem with a known answer."""
 
     group: str
-    quantity: str
-    simulated: float
-    reference: float
-    tolerance: float
-    source: str
-    kind: str
-
-    @property
-    def agrees(self) -> bool:
-        return bool(abs(self.simulated - self.reference) <= self.tolerance)
 
 
 @dataclass(frozen=True)

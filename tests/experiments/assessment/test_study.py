@@ -8,7 +8,7 @@ from dem.errors import InputError
 from experiments import run, validate
 from experiments.assessment import study
 from experiments.assessment.observations import pooled, side_pressure
-from experiments.assessment.plan import FULL, QUICK, Plan
+from experiments.assessment.plan import FULL, QUICK, ValidationPlan
 from experiments.assessment.study import load_evidence, run_study
 from experiments.progress import silent
 from experiments.rigs import rig_class
@@ -24,12 +24,12 @@ from validation.study.evidence import Value
 
 @pytest.mark.parametrize("scope", [FULL, QUICK], ids=lambda scope: scope.name)
 def test_every_planned_case_can_be_run(scope):
-    for kind, case in Plan(scope).runs:
+    for kind, case in ValidationPlan(scope).runs:
         rig_class(kind).check(case)
 
 
 def test_the_full_study_covers_the_paper_and_every_row_of_the_other_solver():
-    plan = Plan(FULL)
+    plan = ValidationPlan(FULL)
     assert (len(set(plan.matrix)), len(set(plan.pours))) == (18, 15)
     assert (len(set(plan.peer_torques)), len(set(plan.peer_pours))) == (
         len(SOLVER_TORQUES),
@@ -39,7 +39,7 @@ def test_the_full_study_covers_the_paper_and_every_row_of_the_other_solver():
 
 @pytest.mark.parametrize("scope", [FULL, QUICK], ids=lambda scope: scope.name)
 def test_the_speed_law_is_tested_at_one_modulus(scope):
-    assert len({stiffness_scale(case) for case in Plan(scope).series[keys.SPEED]}) == 1
+    assert len({stiffness_scale(case) for case in ValidationPlan(scope).series[keys.SPEED]}) == 1
 
 
 def test_pooling_seeds_gives_students_interval_over_all_their_chambers():

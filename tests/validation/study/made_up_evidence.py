@@ -76,6 +76,6 @@ def made_up_evidence(factor=lambda settings: 1.0, noise=0.002, overlays=()):
             (row, run({keys.DIAMETER: 1e3 * row.diameter, keys.MASS: row.mass})) for row in SOLVER_TORQUES
         ],
         peer_pours=[(row, pour(1e3 * row.diameter, row.gap_factor)) for row in POURED_RINGS],
-        benchmarks=[Benchmark("Rebound", "a rebound", 0.52, 0.5, 0.005, "asked for", "closed-form")],
+        benchmarks=[Benchmark("a rebound", 0.52, 0.5, 0.005, "asked for", "closed-form", "Rebound")],
         overlays=list(overlays),
     )
