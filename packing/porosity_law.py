@@ -12,6 +12,8 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from dem.errors import InputError
+
 FORMAT_VERSION = 1
 SHIPPED_LAW = Path(__file__).with_suffix(".json")
 
@@ -55,6 +57,11 @@ def wall_ratios(
 @cache
 def shipped_law() -> PorosityLaw:
     """The law that comes with the package; scripts/fit_porosity_law.py refits it."""
-    law = json.loads(SHIPPED_LAW.read_text(encoding="utf-8"))["law"]
+    stored = json.loads(SHIPPED_LAW.read_text(encoding="utf-8"))
+    if (version := stored.get("format_version")) != FORMAT_VERSION:
+        raise InputError(
+            f"{SHIPPED_LAW} has format_version {version!r}, not {FORMAT_VERSION}: reinstall clutch-dem"
+        )
+    law = stored["law"]
     ranges = {key: tuple(law[key]) for key in ("diameter_over_gap", "diameter_over_width")}
     return PorosityLaw(**law | ranges)

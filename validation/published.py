@@ -51,7 +51,6 @@ class MeasuredTorque:
     mass: float
     speed_rpm: float
     total: float
-    unloaded_speed_rpm: float
     source: Source
 
 
@@ -97,7 +96,7 @@ EXPERIMENT = Experiment(
 )
 
 MEASURED_TORQUE = MeasuredTorque(
-    diameter=0.006, mass=3.032, speed_rpm=832.0, total=21.5, unloaded_speed_rpm=843.0, source=TURKBAY_MEASURED
+    diameter=0.006, mass=3.032, speed_rpm=832.0, total=21.5, source=TURKBAY_MEASURED
 )
 """Read at the onset of slip, as the load was raised."""
 

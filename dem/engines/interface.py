@@ -34,10 +34,6 @@ class Stretch(NamedTuple):
         if min(rotor.inverse_inertia, drum.inverse_inertia, rotor.brake, drum.brake) < 0:
             raise InputError(f"inertias and brakes cannot be negative: {rotor}, {drum}")
 
-    @property
-    def duration(self) -> float:
-        return float(self.steps * self.controls.dt)
-
 
 @dataclass(frozen=True, eq=False)
 class Tally:

@@ -58,3 +58,12 @@ def test_a_single_layer_and_fine_shot_are_out_of_range():
 def test_rings_of_one_diameter_and_width_cannot_be_fitted():
     with pytest.raises(InputError, match="do not determine"):
         fit_law([pour for pour in POURS if (pour.diameter, pour.width) == (0.006, 0.08)], "")
+
+
+def test_a_law_in_another_format_is_refused(tmp_path, monkeypatch):
+    (tmp_path / "law.json").write_text(
+        json.dumps(json.loads(SHIPPED_LAW.read_text()) | {"format_version": 2})
+    )
+    monkeypatch.setattr("packing.porosity_law.SHIPPED_LAW", tmp_path / "law.json")
+    with pytest.raises(InputError, match="format_version 2"):
+        shipped_law.__wrapped__()
