@@ -1,4 +1,4 @@
-"""Redraws the README's picture and the gallery of docs/viewing.md.
+"""Redraws the README's picture, the gallery of docs/viewing.md, and the plots of `run` and `pack`.
 
     python scripts/make_gallery.py [RUNS]
 
@@ -14,25 +14,34 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from experiments import Recording, View, pack, run, transient
+from experiments import Recording, View, load_result, pack, run, transient
 from experiments.results.folder import RESULT
+from experiments.rigs import rig_class
 from experiments.view.scene.legend import FONT, draw_colour_bar
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 PANEL_IN, TITLE_IN, BAR_IN = 3.2, 0.28, 0.6
 
 
-def make_runs(parent: Path) -> tuple[Path, Path, Path]:
-    """The default clutch, a poured ring, and a start from rest."""
-    clutch, ring, start = (parent / name for name in ("clutch", "ring", "start"))
+def make_runs(parent: Path) -> tuple[Path, Path, Path, Path]:
+    """The default clutch, the default pours, one wider ring, and a start from rest."""
+    clutch, pours, ring, start = (parent / name for name in ("clutch", "pours", "ring", "start"))
     if not (clutch / RESULT).exists():
         run(out=clutch, overwrite=True)
+    if not (pours / RESULT).exists():
+        pack(settings={"output.frames_per_revolution": 0}, out=pours, overwrite=True)
     if not (ring / RESULT).exists():
         pack(settings={"packing.gap_factor": 0.7, "packing.pours": 1}, out=ring, overwrite=True)
     if not (start / RESULT).exists():
         quick = {"load.inertia_kg_m2": 0.02, "transient.max_time_s": 0.3, "output.frames_per_revolution": 6}
         transient("start", settings=quick, out=start, overwrite=True)
-    return clutch, ring, start
+    return clutch, pours, ring, start
+
+
+def save_plot(name: str, folder: Path) -> None:
+    """The plot that the run leaves in its own folder."""
+    result = load_result(folder)
+    rig_class(result.kind).plot(result, IMAGES / name)
 
 
 def save_row(name: str, panels: dict[str, tuple[Path, dict[str, Any]]], dpi: int = 110) -> None:
@@ -58,7 +67,9 @@ def save_small(pixels: np.ndarray, name: str) -> None:
 
 
 def main() -> None:
-    clutch, ring, start = make_runs(Path(sys.argv[1] if len(sys.argv) > 1 else "runs/gallery"))
+    clutch, pours, ring, start = make_runs(Path(sys.argv[1] if len(sys.argv) > 1 else "runs/gallery"))
+    save_plot("torque.png", clutch)
+    save_plot("porosity-profiles.png", pours)
     save_row(
         "clutch.png",
         {
