@@ -14,6 +14,13 @@ _DEM = Path(__file__).parents[1]
 _SOURCES = ("physics/*.py", "native/*.py", "neighbours.py", "engines/numba_engine/*.py")
 
 
+def processor_features() -> str:
+    """LLVM's list, such as "+avx2,-avx512f", of what compiled code may use."""
+    config: Any = numba.config
+    chosen = config.CPU_FEATURES
+    return binding.get_host_cpu_features().flatten() if chosen is None else chosen
+
+
 def compiled(function: Callable[..., Any]) -> Any:
     """Compile a function that may allocate arrays. It runs without the GIL."""
     return _compile(function)
@@ -37,7 +44,7 @@ def _compile(function: Callable[..., Any], **options: Any) -> Any:
 @cache
 def _cache_folder(chosen: str) -> Path:
     """One folder per source, compiler and processor, so that unlike nodes never write the same file."""
-    digest = hashlib.sha256(f"{numba.__version__} {binding.get_host_cpu_features().flatten()}".encode())
+    digest = hashlib.sha256(f"{numba.__version__} {processor_features()}".encode())
     for file in sorted(file for pattern in _SOURCES for file in _DEM.glob(pattern)):
         digest.update(file.read_bytes())
     root = chosen or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"

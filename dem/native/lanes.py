@@ -1,7 +1,7 @@
 """Traces the physics into LLVM vector instructions, one contact or ball to a SIMD lane.
 
 Balls are stored as rows, so that one costs few cache lines, and computed as columns. The transposes between
-the two are written out here in quads of four doubles: compilers make slow hardware gathers of them.
+the two are written out here as shuffles: compilers make slow hardware gathers of them.
 """
 
 from collections.abc import Callable, Sequence
@@ -12,11 +12,15 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from dem.native.jit import processor_features
 from dem.physics.algebra import Real, Traced
 
 QUAD = 4
+WIDEST = 8 if "+avx512f" in processor_features() else QUAD
 _DOUBLE, _INT32, _INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
 _ARITHMETIC = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv", "neg": "fneg"}
+_INTRINSICS = {"sqrt": "llvm.sqrt", "fma": "llvm.fmuladd"}
+_NEGATED_OPERAND = {"fms": 2, "fnma": 0}
 
 
 def padded(columns: int) -> int:
@@ -25,22 +29,26 @@ def padded(columns: int) -> int:
 
 
 class Lanes:
-    """Emits instructions that work on `count` doubles at once: one, or a multiple of four."""
+    """Emits instructions that work on `count` doubles at once: one, four or eight."""
 
     def __init__(self, builder: ir.IRBuilder, count: int) -> None:
         self.builder = builder
         self.count = count
         self.type = ir.VectorType(_DOUBLE, count)
+        self.flags: tuple[str, ...] = ("contract",)  # lets the compiler fuse multiplications into additions
 
     def emit(self, operation: str, *operands: Any) -> ir.Value:
+        """An operation of `Traced`, or a fused one: fma is a b + c, fms a b - c, and fnma c - a b."""
         builder, values = self.builder, [self._vector(operand) for operand in operands]
+        if operation in _NEGATED_OPERAND:
+            values[_NEGATED_OPERAND[operation]] = builder.fneg(values[_NEGATED_OPERAND[operation]])
+            operation = "fma"
         if operation in _ARITHMETIC:
-            # Fused multiply-adds are the only liberty: nothing is reordered.
-            return getattr(builder, _ARITHMETIC[operation])(*values, flags=("contract",))
-        if operation == "sqrt":
-            signature = ir.FunctionType(self.type, [self.type])
-            root = cgutils.get_or_insert_function(builder.module, signature, f"llvm.sqrt.v{self.count}f64")
-            return builder.call(root, values)
+            return getattr(builder, _ARITHMETIC[operation])(*values, flags=self.flags)
+        if operation in _INTRINSICS:
+            signature = ir.FunctionType(self.type, [self.type] * len(values))
+            name = f"{_INTRINSICS[operation]}.v{self.count}f64"
+            return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), values)
         if operation == "where":
             return builder.select(*values)
         holds = builder.fcmp_ordered(">" if operation == "max" else "<", *values)
@@ -93,52 +101,46 @@ class Lanes:
             self._store(block, column * self.count, self._vector(value))
 
     def gather(self, rows: Sequence[ir.Value], columns: int) -> list[Traced]:
-        """One row into each lane."""
-        values = []
-        for column in range(0, columns, 2):
-            even, odd = (
-                self._joined([self._load(row, column, 2) for row in rows[start::2]]) for start in (0, 1)
-            )
-            for side in (0, 1):
-                mask = [side + lane // 2 * 2 + lane % 2 * self.count for lane in range(self.count)]
-                values.append(self._traced(self._shuffle(even, mask, odd)))
-        return values[:columns]
+        """One row into each lane. Loading half vectors does the first round of the transpose for free."""
+        half, values = self.count // 2, []
+        for column in range(0, columns, half):
+            parts = [self._load(row, column, half) for row in rows]
+            joined = [self._shuffle(parts[i], range(self.count), parts[i + half]) for i in range(half)]
+            values += self._transposed(joined)
+        return [self._traced(value) for value in values[:columns]]
 
     def scatter(self, rows: Sequence[ir.Value], values: Sequence[Real]) -> None:
-        """Each lane into its row."""
-        for row, quads in zip(rows, self._as_rows(values), strict=True):
-            for number, quad in enumerate(quads):
-                self._store(row, number * QUAD, quad)
+        """Each lane into its row, which must be a whole number of vectors."""
+        for row, parts in zip(rows, self._as_rows(values), strict=True):
+            for number, part in enumerate(parts):
+                self._store(row, number * self.count, part)
 
     def scatter_add(self, *targets: tuple[Sequence[ir.Value], Sequence[Real]]) -> None:
         """Add each (rows, values), lane by lane, so a row's sum does not depend on how lanes were filled."""
-        transposed = [(rows, self._as_rows(values)) for rows, values in targets]
-        for lane in range(self.count):
-            for rows, quads in transposed:
-                for number, quad in enumerate(quads[lane]):
-                    total = self.builder.fadd(self._load(rows[lane], number * QUAD, QUAD), quad)
-                    self._store(rows[lane], number * QUAD, total)
+        count, transposed = self.count, [(rows, self._as_rows(values)) for rows, values in targets]
+        for lane in range(count):
+            for rows, parts in transposed:
+                for number, part in enumerate(parts[lane]):
+                    total = self.builder.fadd(self._load(rows[lane], number * count, count), part)
+                    self._store(rows[lane], number * count, total)
 
-    def _as_rows(self, values: Sequence[Real]) -> list[list[ir.Value]]:
-        vectors = [self._vector(value) for value in values]
-        rows: list[list[ir.Value]] = [[] for _ in range(self.count)]
-        for column in range(0, len(vectors), QUAD):
-            for base in range(0, self.count, QUAD):
-                a, b, c, d = (
-                    self._shuffle(v, range(base, base + QUAD)) for v in vectors[column : column + QUAD]
-                )
-                for side in (0, 1):
-                    mask = [side, side + 4, side + 2, side + 6]
-                    front, back = self._shuffle(a, mask, b), self._shuffle(c, mask, d)
-                    rows[base + side].append(self._shuffle(front, [0, 1, 4, 5], back))
-                    rows[base + side + 2].append(self._shuffle(front, [2, 3, 6, 7], back))
-        return rows
+    def _as_rows(self, values: Sequence[Real]) -> list[tuple[ir.Value, ...]]:
+        vectors, count = [self._vector(value) for value in values], self.count
+        squares = [self._transposed(vectors[c : c + count]) for c in range(0, len(vectors), count)]
+        return list(zip(*squares, strict=True))
 
-    def _joined(self, parts: list[ir.Value]) -> ir.Value:
-        while len(parts) > 1:
-            pairs = zip(parts[::2], parts[1::2], strict=True)
-            parts = [self._shuffle(a, range(2 * a.type.count), b) for a, b in pairs]
-        return parts[0]
+    def _transposed(self, vectors: list[ir.Value]) -> list[ir.Value]:
+        """Transposes each square that the vectors hold side by side, by swapping ever larger blocks."""
+        count, size = self.count, 1
+        while size < len(vectors):
+            low = [lane + count - size if lane & size else lane for lane in range(count)]
+            high = [lane + size for lane in low]
+            vectors = [
+                self._shuffle(vectors[i & ~size], high if i & size else low, vectors[i | size])
+                for i in range(len(vectors))
+            ]
+            size *= 2
+        return vectors
 
     def _shuffle(self, a: ir.Value, mask: Sequence[int], b: ir.Value | None = None) -> ir.Value:
         order = ir.Constant(ir.VectorType(_INT32, len(mask)), list(mask))

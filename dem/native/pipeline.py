@@ -3,7 +3,7 @@
 A contact is one long chain of roots and divisions, and a processor cannot look far enough ahead to overlap
 one block's chain with the next. So the trace is cut into stages at those slow operations, and each turn of
 the loop works on every stage, each for a different block. Values cross the cuts in a small ring buffer.
-The arithmetic is unchanged.
+Multiplications are fused into additions before the cuts are made, so where they fall changes no bit.
 """
 
 from collections.abc import Callable, Sequence
@@ -19,16 +19,15 @@ from dem.physics.algebra import Real, Traced
 Reader: TypeAlias = Callable[[ir.Value], Sequence[Traced]]
 """Emits the loads of one block, given its number."""
 
-STAGE_AFTER = (0, 1, 1, 2, 3)
-"""The stage of an operation that follows this many slow ones in a row; found by timing the contact law."""
-LAST_STAGE = STAGE_AFTER[-1]
+STAGE_AFTER = {4: (0, 1, 1, 2, 3), 8: (0,)}
+"""By lane count, the stage of an operation that follows this many slow ones in a row; found by timing."""
 _SLOW = ("sqrt", "div")
 _INT64 = ir.IntType(64)
 
 
 @dataclass(eq=False)
 class _Node:
-    operation: str  # an operation of `Traced`, "read", or "reread" for a load that is cheaper than a carry
+    operation: str  # one that `Lanes` emits, "read", or "reread" for a load that is cheaper than a carry
     operands: tuple[Any, ...]
     wait: int = 0  # the slow operations before this one
     stage: int = 0
@@ -47,7 +46,8 @@ class Pipeline:
     """Records what is computed from its sources; `run` emits the loop."""
 
     def __init__(self, lanes: Lanes) -> None:
-        self.lanes = lanes
+        self.lanes, self.stages = lanes, STAGE_AFTER[lanes.count]
+        lanes.flags = ()
         self.each_turn: Callable[[ir.Value], None] = lambda block: None  # emits what a new block starts with
         self._nodes: list[_Node] = []
 
@@ -62,19 +62,20 @@ class Pipeline:
     ) -> None:
         """Compute `values` for each block in turn, and have `write(block, values)` emit their stores."""
         outputs = tuple(value.value if isinstance(value, Traced) else value for value in values)
-        nodes = _scheduled(self._nodes, _Node("write", outputs, stage=LAST_STAGE))
+        last = self.stages[-1]
+        nodes = _scheduled(self._nodes, _Node("write", outputs, stage=last))
         slots = {node: slot for slot, node in enumerate(node for node in nodes if node.carried)}
-        lanes, builder, depth = self.lanes, self.lanes.builder, 1 << LAST_STAGE.bit_length()
+        lanes, builder, depth = self.lanes, self.lanes.builder, 1 << last.bit_length()
         ring = cgutils.alloca_once(builder, lanes.type, size=depth * len(slots))
-        with cgutils.for_range(builder, builder.add(blocks, _INT64(LAST_STAGE))) as loop:
+        with cgutils.for_range(builder, builder.add(blocks, _INT64(last))) as loop:
             self.each_turn(loop.index)
-            for number in range(LAST_STAGE + 1):
+            for number in range(last + 1):
                 block = builder.sub(loop.index, _INT64(number))
                 with builder.if_then(builder.icmp_unsigned("<", block, blocks), likely=True):
                     row = lanes.at(ring, builder.and_(block, _INT64(depth - 1)), len(slots))
                     stage = _Stage(lanes, number, block, row, slots)
                     stage.compute(nodes)
-                    if number == LAST_STAGE:
+                    if number == last:
                         write(block, [Traced(stage.value(output), lanes.emit) for output in outputs])
 
     def _record(self, operation: str, *operands: Any) -> _Node:
@@ -83,7 +84,7 @@ class Pipeline:
             operands = (*operands[0].operands, *operands[1:])
         node = _Node(operation, operands)
         node.wait = max(before.wait + (before.operation in _SLOW) for before in node.inputs)
-        node.stage = STAGE_AFTER[min(node.wait, len(STAGE_AFTER) - 1)]
+        node.stage = self.stages[min(node.wait, len(self.stages) - 1)]
         self._nodes.append(node)
         return node
 
@@ -94,6 +95,9 @@ def _scheduled(recorded: list[_Node], write: _Node) -> list[_Node]:
         if node.users or node is write:
             for before in node.inputs:
                 before.users.append(node)
+    for node in recorded:
+        if node.users and node.operation in ("add", "sub"):
+            _fuse(node)
     nodes = [node for node in recorded if node.users]
     for node in reversed(nodes):
         if node.inputs and node.operation not in _SLOW:
@@ -103,6 +107,19 @@ def _scheduled(recorded: list[_Node], write: _Node) -> list[_Node]:
                 traffic[stage] = sum(touched.carried for touched in {node, *node.inputs})
             node.stage = min(traffic, key=traffic.__getitem__)
     return nodes
+
+
+def _fuse(node: _Node) -> None:
+    """Take in a product that nothing else uses. A shared one is left, so that x - x stays exactly zero."""
+    for side in (1, 0):
+        product = node.operands[side]
+        if isinstance(product, _Node) and product.operation == "mul" and product.users == [node]:
+            node.operation = "fma" if node.operation == "add" else ("fms", "fnma")[side]
+            node.operands = (*product.operands, node.operands[1 - side])
+            product.users.clear()
+            for factor in product.inputs:
+                factor.users[factor.users.index(product)] = node
+            return
 
 
 class _Stage:

@@ -12,6 +12,7 @@ from dem.engines.numba_engine.layout import (
     LANES,
     LINK_ROW,
     LOAD_ROW,
+    MOVE_LANES,
     WALL_ROW,
 )
 from dem.native.lanes import Lanes, on_lanes
@@ -174,7 +175,7 @@ def step_frame(lanes: Lanes, frame: Any, controls: Any) -> None:
     lanes.store_columns(frame, flatten(turned))
 
 
-@on_lanes(LANES)
+@on_lanes(MOVE_LANES)
 def move_balls(
     lanes: Lanes, first: Any, end: Any, balls: Any, loads: Any, anchors: Any, frame: Any, peaks: Any
 ) -> Any:

@@ -21,9 +21,9 @@ from dem.physics.shafts import Controls, Frame
 from dem.physics.walls import Wall, plane
 from dem.system import Indices, Springs, State, System, balls_of
 
-DEFAULT_SKIN = 0.04
+DEFAULT_SKIN = 0.01
 # The steps for which a ball's allowance covers its present speed, in the thin list and in the wide one.
-PRUNING_HORIZON, SEARCH_HORIZON = 20, 200
+PRUNING_HORIZON, SEARCH_HORIZON = 20, 400
 SEARCH_ALLOWANCE = (0.3, 0.6)  # least and most, in smallest radii
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from dem.native.lanes import padded
+from dem.native.lanes import QUAD, WIDEST, padded
 from dem.physics.contact_law import History, Reduced
 from dem.physics.contacts import WallLoad
 from dem.physics.motion import Ball, Load
@@ -14,7 +14,8 @@ from dem.physics.records import columns, width
 from dem.physics.walls import Wall
 from dem.system import Floats, Indices
 
-LANES = 4
+LANES = WIDEST
+MOVE_LANES = QUAD  # Moving balls is nearly all transposes, which eight lanes only make dearer.
 CACHE_LINE = 64
 
 BALL_ROW = padded(width(Ball) + 1)

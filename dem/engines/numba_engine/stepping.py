@@ -2,7 +2,7 @@
 
 from dem.engines.numba_engine.barrier import meet, vote
 from dem.engines.numba_engine.blocks import SHAFT_TORQUES, move_balls, step_frame, touch_pairs, touch_walls
-from dem.engines.numba_engine.layout import LANES, LOAD_ROW, WALL_TORQUE, Bed, ContactList, Tile
+from dem.engines.numba_engine.layout import LANES, LOAD_ROW, MOVE_LANES, WALL_TORQUE, Bed, ContactList, Tile
 from dem.engines.numba_engine.pruning import drop_anchors, prune
 from dem.native.jit import kernel
 
@@ -57,7 +57,7 @@ def _sum_shaft_torques(bed: Bed, tile: Tile) -> None:
 @kernel
 def _move(bed: Bed, tile: Tile) -> bool:
     strayed = 0.0
-    for first in range(tile.first, tile.end, LANES):
+    for first in range(tile.first, tile.end, MOVE_LANES):
         strayed += move_balls(first, tile.end, bed.balls, bed.loads, bed.anchors, tile.frame, tile.peaks)
     return strayed > 0
 
