@@ -36,6 +36,7 @@ _DELIMITERS = ",;\t| "
 _HEADER_SEARCH = 200  # lines
 _STARTS_AS_NUMBER = re.compile(r"[-+]?[.,]?\d")
 _SPREADSHEET_ERROR = re.compile(r"#+|#[^\W\d][\w/]*[!?]?")  # ####, #N/A, #DIV/0!, #YOK
+_TOTALS = ("total", "totals", "subtotal", "grandtotal", "sum", "toplam", "aratoplam", "geneltoplam")
 _USE_SEMICOLONS = "with decimal commas, separate cells by semicolons"
 _EXPECTED = " or ".join(f"`{', '.join(column.name for column in kind)}`" for kind in COLUMNS.values())
 
@@ -141,7 +142,7 @@ def _data_cells(text: str, header: _Header) -> tuple[list[Cell], list[str]]:
         raise InputError(f"there are no rows under the header on line {header.line}")
     notes = _check_commas(rows, header)
     if skipped:
-        notes.append(f"text with no measurement was skipped on line {_listed(skipped)}")
+        notes.append(f"text or a total was skipped on line {_listed(skipped)}")
     if labelled := [line for line, row in rows if row[0].startswith("#")]:
         notes.append(f"line {_listed(labelled)} starts with # but was read: to leave a row out, delete it")
     return [Cell(row[at], column, line) for line, row in rows for at, column in header.used.items()], notes
@@ -159,11 +160,14 @@ def _is_comment(row: list[str], header: _Header) -> bool:
         return True
     if 0 in header.used and not _SPREADSHEET_ERROR.fullmatch(row[0]):
         return True
-    return not all(place < len(row) and _STARTS_AS_NUMBER.match(row[place]) for place in header.used if place)
+    numbers = [place for place in header.used if place < len(row) and _STARTS_AS_NUMBER.match(row[place])]
+    return len(numbers) < len(header.used) / 2
 
 
 def _is_remark(row: list[str], header: _Header) -> bool:
-    """A row of units, a rule or a footnote. A row of other units is left to be refused."""
+    """A row of units or of totals, a rule or a footnote. A row of other units is left to be refused."""
+    if plain(row[0]) in _TOTALS:
+        return True
     filled = [cell for cell in row if cell]
     if len(filled) == 1:
         return not _STARTS_AS_NUMBER.match(filled[0])

@@ -148,3 +148,16 @@ def test_a_decimal_comma_cannot_spill_unnoticed_into_an_ignored_column(read):
 
 def test_an_ignored_column_of_numbers_raises_no_doubt_beside_decimal_points(read):
     assert read(f"{HEADER},run\n6,3,832,21,1\n6,3.032,832,21.5,2\n").notes == []
+
+
+def test_a_labelled_row_with_a_gap_is_no_comment(read):
+    with pytest.raises(InputError, match="line 2: mass_kg = ''"):
+        read(f"Test,{HEADER}\n#1,6,,832,21.5\n#2,6,3.032,832,21.5\n")
+
+
+@pytest.mark.parametrize("label", ["Total", "TOPLAM:"])
+def test_a_row_of_totals_is_no_measurement(read, label):
+    header, first, second = CLEAN.splitlines()
+    table = read(f"Test,{header}\na,{first}\nb,{second}\n{label},10,4.169,2252,38.625\n")
+    assert table.rows == ROWS
+    assert "line 4" in table.notes[0]
