@@ -47,7 +47,7 @@ def load_study(source: StudySource, settings: Mapping[str, Any] | None = None) -
     tables = on_top(tables, settings or {})
     grid = dict(tables.pop("sweep"))
     kind, seeds, listed, samples = (grid.pop(option, None) for option in _OPTIONS)
-    kind = str(kind or "run").strip().lower()
+    kind = "run" if kind is None else str(kind).strip().lower()
     if kind not in RIGS:
         raise InputError(f"sweep.kind = {kind!r}: choose one of {', '.join(RIGS)}")
     if isinstance(listed, list) or listed is None:

@@ -45,7 +45,7 @@ def read_tables(path: str | Path) -> dict[str, Any]:
         raise InputError(f"{path} is not valid TOML: {error}{_hint(text, str(error))}") from None
     except (RecursionError, ValueError) as error:
         raise InputError(f"{path} cannot be read: {error}") from None
-    if (version := tables.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+    if (version := tables.pop("format_version", FORMAT_VERSION)) not in (FORMAT_VERSION, str(FORMAT_VERSION)):
         raise InputError(
             f"{path} has format_version {version!r}; this clutch-dem reads {FORMAT_VERSION}: upgrade it"
         )

@@ -67,6 +67,7 @@ def test_samples_put_one_point_in_each_stratum(method):
         ('"contact.friction" = [0,1, 0,2]', "decimal point"),
         ('"packing.gap_factor" = [0.5]', 'changes no result of sweep.kind = "run"'),
         ('kind = "pour"', "choose one of"),
+        ('kind = ""\nseeds = 2', "choose one of"),
         ('seeds = 2\n"solver.seed" = [1]', "varied in two ways"),
         ("seeds = 0", "number of replicates"),
         ("seeds = 1000000000000", "past the limit"),

@@ -45,6 +45,11 @@ def test_settings_go_on_top_of_the_file(tmp_path):
     assert (case.balls.diameter_mm, case.balls.mass_kg, case.solver.revolutions) == (4, 1.5, "auto")
 
 
+def test_the_format_version_may_be_quoted_like_any_number(tmp_path):
+    (tmp_path / "case.toml").write_text('format_version = "1"')
+    assert load_case(tmp_path / "case.toml") == Case()
+
+
 def test_wall_friction_follows_friction_until_it_is_given():
     case = Case().changed({"contact.friction": 0.3})
     assert case.contact.friction_on_walls == 0.3
