@@ -1,7 +1,8 @@
 """The contacts of a state, with the forces that the next step will apply."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields
+from itertools import pairwise
 
 import numpy as np
 
@@ -49,7 +50,7 @@ def wall_contacts(system: System, state: State, dt: float) -> Contacts:
 
 def pair_pieces(system: System, state: State, dt: float) -> Iterator[Contacts]:
     """`pair_contacts` in one or more pieces of bounded size."""
-    touching = close_pairs(state.position, system.radius, system.chamber)
+    touching = (close_pairs(*balls) + first for first, balls in _chambers(system, state))
     for bodies, history in _with_history(touching, state.pair_springs):
         a, b = (balls_of(system, state, index) for index in bodies.T)
         yield _table(bodies, pair_contact(a, b, system.ball_law, reduce_pair(a, b), history, dt), dt)
@@ -57,7 +58,10 @@ def pair_pieces(system: System, state: State, dt: float) -> Iterator[Contacts]:
 
 def wall_pieces(system: System, state: State, dt: float) -> Iterator[Contacts]:
     """`wall_contacts` in one or more pieces of bounded size."""
-    touching = close_walls(state.position, system.radius, system.chamber, system.wall_rows)
+    touching = (
+        close_walls(*balls, system.wall_rows) + np.array([first, 0], np.int32)
+        for first, balls in _chambers(system, state)
+    )
     for bodies, history in _with_history(touching, state.wall_springs):
         index, wall_index = bodies.T
         ball = balls_of(system, state, index)
@@ -66,10 +70,20 @@ def wall_pieces(system: System, state: State, dt: float) -> Iterator[Contacts]:
         yield _table(bodies, contact, dt)
 
 
-def _with_history(touching: Indices, springs: Springs) -> Iterator[tuple[Indices, History]]:
+def _chambers(system: System, state: State) -> Iterator[tuple[int, tuple[Floats, Floats, Indices]]]:
+    """Each chamber's first ball, and its balls for a search. Searching one at a time saves memory."""
+    for first, end in pairwise(system.chamber_starts.tolist()):
+        yield first, (state.position[first:end], system.radius[first:end], system.chamber[first:end])
+
+
+def _with_history(touching: Iterable[Indices], springs: Springs) -> Iterator[tuple[Indices, History]]:
     known = _keys(springs.bodies)
-    for start in range(0, max(len(touching), 1), ROWS_AT_ONCE):
-        bodies = touching[start : start + ROWS_AT_ONCE]
+    pieces = (
+        rows[start : start + ROWS_AT_ONCE]
+        for rows in touching
+        for start in range(0, max(len(rows), 1), ROWS_AT_ONCE)
+    )
+    for bodies in pieces:
         wanted = _keys(bodies)
         history = np.zeros((len(wanted), width(History)))
         if len(known):

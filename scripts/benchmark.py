@@ -9,10 +9,11 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import beds, overheads, per_core, scaling, to_torque
+from benchmarks import overheads, per_core, scaling, to_torque
 
 from dem.engines import GPU_ENGINES, resolve_engine
 from dem.errors import InputError
+from dem.machine import usable_threads
 
 PARTS = ("per-core", "to-torque", "threads", "sizes", "device", "commands")
 
@@ -27,6 +28,8 @@ def main() -> None:
         parser.error(f"there is no part {unknown.pop()}")
     if {"per-core", "to-torque"} & set(parts) and not shutil.which("liggghts"):
         parser.error("liggghts is not on the PATH: install Debian's package of that name")
+    if "threads" in parts and usable_threads() < 2:
+        parser.error("the part threads needs two CPUs or more")
     try:
         device = resolve_engine(arguments.gpu or "vulkan") if arguments.gpu or "device" in parts else ""
     except InputError as absent:
@@ -40,7 +43,7 @@ def main() -> None:
         if "to-torque" in parts:
             agreed &= to_torque.measure(folder)
         if "threads" in parts:
-            scaling.measure_threads(["numba", "cpu"], folder, scaling.poured(beds.pour(), 0.5))
+            scaling.measure_threads(["numba", "cpu"], folder)
         if "sizes" in parts:
             scaling.measure_sizes(folder)
         if "device" in parts:

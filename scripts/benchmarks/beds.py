@@ -1,9 +1,12 @@
 """The beds that every solver is given, and how this one is timed on them."""
 
+import statistics
 import time
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import TypeVar
 
 from dem.physics.shafts import Controls
 from dem.simulation import Simulation
@@ -13,8 +16,8 @@ from experiments.job import fill_rig
 from experiments.rigs import clutch, ring
 from experiments.single import run
 
-REPEATS = 3
 WARM_UP_STEPS = 50
+Name = TypeVar("Name")
 
 
 @dataclass(frozen=True)
@@ -43,9 +46,9 @@ def settled_bed(diameter_mm: float, folder: Path) -> Bed:
     return Bed(case, scaled_modulus(case), result.system, result.state, controls)
 
 
-def pour() -> Bed:
-    """The default pour at its start: a loose cloud that falls into the ring."""
-    case = load_case(settings={"packing.pours": 1})
+def pour(diameter_mm: float) -> Bed:
+    """A pour at its start: a loose cloud that falls into the default ring."""
+    case = load_case(settings={"balls.diameter_mm": diameter_mm, "packing.pours": 1})
     rig, state = fill_rig("pack", case)
     stretch = rig.next_stretch()
     assert stretch is not None
@@ -57,16 +60,19 @@ def scaled_modulus(case: Case) -> float:
     return clutch.stiffness_scale(case) * case.material.youngs_modulus_gpa * 1e9
 
 
-def our_speed(bed: Bed, engine: str, threads: int, steps: int, repeats: int = REPEATS) -> float:
-    """Ball-steps per second of wall-clock time, lists and guards included; the best of `repeats`."""
-    best = 0.0
-    for _ in range(repeats):
-        simulation = Simulation(bed.system, bed.state, engine, threads)
-        simulation.advance(min(WARM_UP_STEPS, steps), bed.controls)
-        start = time.perf_counter()
-        simulation.advance(steps, bed.controls)
-        best = max(best, bed.balls * steps / (time.perf_counter() - start))
-    return best
+def our_speed(bed: Bed, engine: str, threads: int, steps: int) -> float:
+    """Ball-steps per second of wall-clock time, lists and guards included."""
+    simulation = Simulation(bed.system, bed.state, engine, threads)
+    simulation.advance(WARM_UP_STEPS, bed.controls)
+    start = time.perf_counter()
+    simulation.advance(steps, bed.controls)
+    return bed.balls * steps / (time.perf_counter() - start)
+
+
+def in_turns(timers: Mapping[Name, Callable[[], float]], rounds: int) -> dict[Name, float]:
+    """Each timer's median. They take turns, so that a machine whose speed wanders favours none."""
+    readings = [{name: timer() for name, timer in timers.items()} for _ in range(rounds)]
+    return {name: statistics.median(reading[name] for reading in readings) for name in timers}
 
 
 def our_torque(bed: Bed, engine: str, steps: int) -> float:

@@ -8,11 +8,10 @@ from benchmarks.peer import Peer, turned
 from dem.system import Floats
 from experiments.case.schema import MM
 
-LAW = "model hertz tangential history rolling_friction epsd2"
-
 
 class Liggghts(Peer):
     command = "liggghts"
+    law = "model hertz tangential history rolling_friction epsd2"
 
     def set_up(self, *, measuring: bool) -> str:
         walls = self.drum(measuring=measuring)
@@ -20,7 +19,7 @@ class Liggghts(Peer):
             walls += f"\n{self.vanes()}\n{self.turning(self.speed)}"
         else:
             core = self.case.packing.gap_factor * self.radius
-            walls += f"\nfix core all wall/gran {LAW} primitive type 1 zcylinder {core} 0 0"
+            walls += f"\nfix core all wall/gran {self.law} primitive type 1 zcylinder {core} 0 0"
         return f"{self.balls_and_law(self.bed.controls.dt)}\n{walls}"
 
     def balls_and_law(self, dt: float) -> str:
@@ -41,7 +40,7 @@ fix m2 all property/global poissonsRatio peratomtype {self.case.material.poisson
 fix m3 all property/global coefficientRestitution peratomtypepair 1 {contact.restitution}
 fix m4 all property/global coefficientFriction peratomtypepair 1 {contact.friction}
 fix m5 all property/global coefficientRollingFriction peratomtypepair 1 {contact.rolling_friction}
-pair_style gran {LAW}
+pair_style gran {self.law}
 pair_coeff * *
 timestep {dt}
 fix move all nve/sphere
@@ -50,7 +49,7 @@ thermo 100000000"""
 
     def drum(self, *, measuring: bool) -> str:
         """The drum at rest. A pour has no upper wall."""
-        wall, stored = f"all wall/gran {LAW} primitive type 1", " store_force yes" * measuring
+        wall, stored = f"all wall/gran {self.law} primitive type 1", " store_force yes" * measuring
         lines = [f"fix inner {wall} zcylinder {self.radius} 0 0{stored}"]
         lines += [f"fix low {wall} zplane {-self.half_width}{stored}"]
         lines += [f"fix high {wall} zplane {self.half_width}{stored}"] * bool(self.speed)
@@ -71,7 +70,7 @@ thermo 100000000"""
         self.write_mesh("vanes.stl", faces)
         style = "mesh/surface/stress" if measuring else "mesh/surface"
         return f"""fix vanes all {style} file vanes.stl type 1{" reference_point 0 0 0" * measuring}
-fix vane_walls all wall/gran {LAW} mesh n_meshes 1 meshes vanes"""
+fix vane_walls all wall/gran {self.law} mesh n_meshes 1 meshes vanes"""
 
     def turning(self, speed: float) -> str:
         return (
@@ -87,6 +86,12 @@ fix vane_walls all wall/gran {LAW} mesh n_meshes 1 meshes vanes"""
             for triangle in triangles
         )
         (self.folder / name).write_text(f"solid mesh\n{facets}endsolid mesh\n")
+
+
+class PlainLiggghts(Liggghts):
+    """Less physics, as a bound: Debian's build has a tuned loop for this law, but not for ours."""
+
+    law = "model hertz tangential history"
 
 
 def _moment(wall: str) -> str:

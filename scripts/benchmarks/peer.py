@@ -4,17 +4,18 @@ import math
 import re
 import subprocess
 from abc import ABC, abstractmethod
+from functools import partial
 from pathlib import Path
 from typing import ClassVar
 
 import numpy as np
 
-from benchmarks.beds import REPEATS, WARM_UP_STEPS, Bed
+from benchmarks.beds import WARM_UP_STEPS, Bed, in_turns
 from dem.budget import lab_motion
 from dem.system import Floats
 from experiments.case.schema import MM
 
-SKINS = (0.15, 0.25, 0.4, 0.6)
+SKINS = (0.25, 0.4, 0.5, 0.6, 0.8)
 """Neighbour skins to try, in diameters; the fastest is the one that is timed."""
 TORQUE_SAMPLE_STEPS = 20
 
@@ -35,16 +36,18 @@ class Peer(ABC):
     def set_up(self, *, measuring: bool) -> str:
         """The input up to the first run. If `measuring`, the variables `inner` and `sides` hold torques."""
 
-    def best_speed(self, steps: int, trial_steps: int, repeats: int = REPEATS) -> float:
-        """Ball-steps per second by the peer's own loop timer, at the skin that a trial finds fastest."""
+    def stepping_speed(self, steps: int) -> float:
+        """Ball-steps per second by the peer's own loop timer."""
+        log = self.execute(f"{self.set_up(measuring=False)}\nrun {WARM_UP_STEPS}\nrun {steps}")
+        return self.bed.balls * steps / float(re.findall(r"Loop time of (\S+)", log)[-1])
 
-        def speed(skin: float, steps: int) -> float:
+    def take_fastest_skin(self, steps: int, rounds: int) -> None:
+        def trial(skin: float) -> float:
             self.skin = skin
-            log = self.execute(f"{self.set_up(measuring=False)}\nrun {WARM_UP_STEPS}\nrun {steps}")
-            return self.bed.balls * steps / float(re.findall(r"Loop time of (\S+)", log)[-1])
+            return self.stepping_speed(steps)
 
-        fastest = max(SKINS, key=lambda skin: speed(skin, trial_steps))
-        return max(speed(fastest, steps) for _ in range(repeats))
+        speeds = in_turns({skin: partial(trial, skin) for skin in SKINS}, rounds)
+        self.skin = max(SKINS, key=speeds.__getitem__)
 
     def torque(self, steps: int) -> float:
         """The mean on the drum in N m, over `steps` that follow as many to build up contact history."""

@@ -1,13 +1,14 @@
 """More threads, and more balls."""
 
 import multiprocessing
-import resource
+import re
 import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from benchmarks.beds import Bed, our_speed, settled_bed
+from benchmarks.beds import Bed, in_turns, our_speed, pour, settled_bed
 from benchmarks.tables import print_table
 from dem.engines import start_engine
 from dem.guards import check_stretch
@@ -19,39 +20,29 @@ from experiments.case import load_case
 from experiments.job import Job, fill_rig
 from experiments.rigs import clutch
 
+THREAD_BALL_STEPS, THREAD_ROUNDS = 15_000_000, 11
+LANDING_SECONDS = 0.5
 SIZES = (10_000, 100_000, 1_000_000)
 STRETCHES, STEPS_EACH = 10, 150
 DEFAULT_BALLS = 3414
 
 
-def measure_threads(engines: list[str], folder: Path, large_bed: Bed) -> None:
+def measure_threads(engines: list[str], folder: Path) -> None:
     threads, rows = usable_threads(), []
-    beds = {"six chambers": settled_bed(6, folder / "6mm"), "one large bed": large_bed}
+    counts = {"1 thread": 1, f"{threads} threads": threads}
+    beds = {"six chambers": settled_bed(6, folder / "6mm"), "one large bed": _landed(pour(4))}
     for label, bed in beds.items():
         for engine in engines:
-            steps = 20_000_000 // bed.balls
-            one, many = (our_speed(bed, engine, count, steps) for count in (1, threads))
-            rows.append(
-                [
-                    label,
-                    f"{bed.balls:,}",
-                    engine,
-                    f"{one / 1e6:.2f}",
-                    f"{many / 1e6:.2f}",
-                    f"{many / one:.2f}x",
-                ]
-            )
-    print_table(
-        "Million ball-steps a second",
-        ["Bed", "Balls", "Engine", "1 thread", f"{threads} threads", "Gain"],
-        rows,
-    )
+            steps = THREAD_BALL_STEPS // bed.balls
+            timers = {name: partial(our_speed, bed, engine, count, steps) for name, count in counts.items()}
+            one, many = (speed / 1e6 for speed in in_turns(timers, THREAD_ROUNDS).values())
+            rows.append([label, f"{bed.balls:,}", engine, f"{one:.2f}", f"{many:.2f}", f"{many / one:.2f}x"])
+    print_table("Million ball-steps a second", ["Bed", "Balls", "Engine", *counts, "Gain"], rows)
 
 
-def poured(bed: Bed, seconds: float) -> Bed:
-    """A pour after it has landed."""
+def _landed(bed: Bed) -> Bed:
     simulation = Simulation(bed.system, bed.state, "numba")
-    simulation.advance(round(seconds / bed.controls.dt), bed.controls)
+    simulation.advance(round(LANDING_SECONDS / bed.controls.dt), bed.controls)
     return replace(bed, state=simulation.state())
 
 
@@ -120,4 +111,5 @@ def _spinning(state: State, speed: float) -> State:
 
 
 def _peak_bytes() -> int:
-    return 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    """Not getrusage, whose peak a new process inherits from its parent."""
+    return 1024 * int(re.findall(r"VmHWM:\s+(\d+)", Path("/proc/self/status").read_text())[0])

@@ -5,12 +5,13 @@ import math
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.beds import Bed, scaled_modulus
-from benchmarks.liggghts import LAW, Liggghts
+from benchmarks.liggghts import Liggghts
 from benchmarks.tables import print_table
 from dem.physics.shafts import Controls
 from experiments.case import Case
@@ -18,7 +19,6 @@ from experiments.results.result import Result, load_result
 from experiments.rigs import clutch
 
 RAYLEIGH_SHARE = 0.2
-SKIN = 0.25
 AGREEMENT = 0.05
 
 
@@ -26,6 +26,7 @@ def measure(folder: Path) -> bool:
     """Prints both times and torques; returns whether the torques agree."""
     command = [sys.executable, "-m", "experiments", "run", "--engine", "numba", "--threads", "1", "--json"]
     command += ["--set", "output.frames_per_revolution=0", "--out", str(folder / "default"), "--overwrite"]
+    subprocess.run(command, capture_output=True, check=True)  # Warms the caches.
     start = time.perf_counter()
     summary = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
     ours, our_torque = time.perf_counter() - start, summary["torque_nm"]["total"]
@@ -34,7 +35,10 @@ def measure(folder: Path) -> bool:
     case = result.case
     dt = RAYLEIGH_SHARE * rayleigh_time(case)
     bed = Bed(case, scaled_modulus(case), *clutch.filled_clutch(case), Controls(dt, clutch.gravity(case)))
+    trial = Liggghts(replace(bed, state=result.state), folder / "skins")
+    trial.take_fastest_skin(steps=500, rounds=3)
     peer = WholeTest(bed, folder / "whole-test")
+    peer.skin = trial.skin
     start = time.perf_counter()
     their_torque = peer.follow(result)
     theirs = time.perf_counter() - start
@@ -62,7 +66,7 @@ class WholeTest(Liggghts):
 
     def follow(self, result: Result) -> float:
         """The torque in N m after the same phases as `result`."""
-        self.speed, self.skin, dt = self.case.drive.speed, SKIN, self.bed.controls.dt
+        self.speed, dt = self.case.drive.speed, self.bed.controls.dt
         seconds = np.bincount(result.series["phase"], result.series.durations)
         spin_up, run_in, change, at_slip = (round(duration / dt) for duration in seconds)
         averaged = round(result.summary["averaged_revolutions"] * 2 * math.pi / self.speed / dt)
@@ -91,7 +95,7 @@ run {change - change // 2 + at_slip - averaged}"""
             lines.append(f"fix {name} all mesh/surface file {name}.stl type 1 {turning}")
         bore = f"zcylinder {self.radius} 0 0 shear y {speed * self.radius}"
         lines += [
-            f"fix meshes all wall/gran {LAW} mesh n_meshes 3 meshes vanes lower upper",
-            f"fix inner all wall/gran {LAW} primitive type 1 {bore}",
+            f"fix meshes all wall/gran {self.law} mesh n_meshes 3 meshes vanes lower upper",
+            f"fix inner all wall/gran {self.law} primitive type 1 {bore}",
         ]
         return "\n".join(lines)
