@@ -30,7 +30,7 @@ HISTORY = width(History)
 CONTACT_COLUMNS = HISTORY + width(Reduced)
 LINK_ROW = 4  # the rows of two bodies, then the two rows of `loads` that take their loads
 
-CHUNK = 256
+CHUNK = 128
 """Wall loads are summed per chunk of balls and tiles are whole chunks, so no sum depends on the tiling."""
 
 
