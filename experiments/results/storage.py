@@ -97,9 +97,9 @@ def extend(group: Any, name: str, rows: Any, units: str) -> None:
     if name in group:
         dataset = group[name]
         dataset.resize(len(dataset) + len(rows), axis=0)
-        dataset[-len(rows) :] = rows
+        dataset[len(dataset) - len(rows) :] = rows
     else:
-        chunks, limit = (max(len(rows), 1), *rows.shape[1:]), (None, *rows.shape[1:])
+        chunks, limit = (max(len(rows), 64), *rows.shape[1:]), (None, *rows.shape[1:])
         group.create_dataset(name, data=rows, chunks=chunks, maxshape=limit).attrs["units"] = units
 
 

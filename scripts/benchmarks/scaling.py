@@ -3,7 +3,7 @@
 import multiprocessing
 import re
 import time
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -29,15 +29,30 @@ DEFAULT_BALLS = 3414
 
 def measure_threads(engines: list[str], folder: Path) -> None:
     threads, rows = usable_threads(), []
-    counts = {"1 thread": 1, f"{threads} threads": threads}
     beds = {"six chambers": settled_bed(6, folder / "6mm"), "one large bed": _landed(pour(4))}
     for label, bed in beds.items():
-        for engine in engines:
-            steps = THREAD_BALL_STEPS // bed.balls
-            timers = {name: partial(our_speed, bed, engine, count, steps) for name, count in counts.items()}
-            one, many = (speed / 1e6 for speed in in_turns(timers, THREAD_ROUNDS).values())
-            rows.append([label, f"{bed.balls:,}", engine, f"{one:.2f}", f"{many:.2f}", f"{many / one:.2f}x"])
-    print_table("Million ball-steps a second", ["Bed", "Balls", "Engine", *counts, "Gain"], rows)
+        steps = THREAD_BALL_STEPS // bed.balls
+        timers = {
+            (engine, count): partial(our_speed, bed, engine, count, steps)
+            for engine in engines
+            for count in (1, threads)
+        }
+        timers["apart", threads] = partial(_speed_apart, bed, threads, steps)
+        speeds = in_turns(timers, THREAD_ROUNDS)
+        pairs = {engine: (speeds[engine, 1], speeds[engine, threads]) for engine in engines}
+        pairs["numba, separate runs"] = speeds["numba", 1], speeds["apart", threads]
+        rows += [
+            [label, f"{bed.balls:,}", name, f"{one / 1e6:.2f}", f"{many / 1e6:.2f}", f"{many / one:.2f}x"]
+            for name, (one, many) in pairs.items()
+        ]
+    header = ["Bed", "Balls", "Engine", "1 thread", f"{threads} threads", "Gain"]
+    print_table("Million ball-steps a second", header, rows)
+
+
+def _speed_apart(bed: Bed, copies: int, steps: int) -> float:
+    """Copies that share nothing, until the last ends: the most that this machine's cores could give."""
+    with ThreadPoolExecutor(copies) as pool:
+        return copies * min(pool.map(lambda _: our_speed(bed, "numba", 1, steps), range(copies)))
 
 
 def _landed(bed: Bed) -> Bed:
