@@ -15,9 +15,18 @@ from dem.system import Floats, Indices
 MOST_CELLS_PER_BALL = 16
 
 
-def close_pairs(position: Floats, reach: Floats, chamber: Indices) -> Indices:
-    """Sorted rows (i, j), i < j, of balls in one chamber whose distance is under reach[i] + reach[j]."""
-    return _close_pairs(*_plain(position, reach, chamber))
+def close_pairs(position: Floats, reach: Floats, chamber: Indices, of: slice = slice(None)) -> Indices:
+    """Sorted rows (i, j), i < j, of balls in one chamber whose distance is under reach[i] + reach[j].
+
+    Only pairs with a ball in the run `of` are found, so that threads can share a search.
+    """
+    first, end, _ = of.indices(len(position))
+    pairs = _close_pairs(*_plain(position, reach, chamber), first, end)
+    if not first:
+        return pairs
+    earlier = pairs[:, 1] < first
+    crossing = pairs[earlier, ::-1]
+    return np.concatenate([crossing[np.argsort(crossing[:, 0], kind="stable")], pairs[~earlier]])
 
 
 def close_walls(position: Floats, reach: Floats, chamber: Indices, wall_rows: Floats) -> Indices:
@@ -52,7 +61,8 @@ def _near_walls(position: Floats, reach: Floats, chamber: Indices, wall_rows: Fl
 
 
 @compiled
-def _close_pairs(position: Floats, reach: Floats, chamber: Indices) -> Indices:
+def _close_pairs(position: Floats, reach: Floats, chamber: Indices, first: int, end: int) -> Indices:
+    """Each ball of the run, beside its partners that come later or lie before the run."""
     count = len(position)
     cell, row, sheet, cells = _cells(position, reach)
 
@@ -71,8 +81,8 @@ def _close_pairs(position: Floats, reach: Floats, chamber: Indices) -> Indices:
             spheres[slot, axis] = position[ball, axis]
         spheres[slot, 3] = reach[ball]
 
-    pairs, partners, total = np.empty((4 * count + 16, 2), np.int32), np.empty(count + 1, np.int32), 0
-    for ball in range(count):
+    pairs, partners, total = np.empty((4 * (end - first) + 16, 2), np.int32), np.empty(count + 1, np.int32), 0
+    for ball in range(first, end):
         x, y, z, own = position[ball, 0], position[ball, 1], position[ball, 2], reach[ball]
         found = 0
         for run in range(9):
@@ -81,8 +91,8 @@ def _close_pairs(position: Floats, reach: Floats, chamber: Indices) -> Indices:
                 apart = (
                     (spheres[slot, 0] - x) ** 2 + (spheres[slot, 1] - y) ** 2 + (spheres[slot, 2] - z) ** 2
                 )
-                partners[np.uint32(found)] = members[slot]
-                found += (apart < (own + spheres[slot, 3]) ** 2) & (members[slot] > ball)
+                other = partners[np.uint32(found)] = members[slot]
+                found += (apart < (own + spheres[slot, 3]) ** 2) & ((other > ball) | (other < first))
         if total + found > len(pairs):
             pairs = _grown(pairs, total, 3 * (total + found) // 2)
         total = _append_sorted(pairs, total, ball, partners, found, chamber)

@@ -34,9 +34,10 @@ def test_close_pairs_match_brute_force(count, extent, size_ratio):
     random = np.random.default_rng(count)
     position = (random.random((count, 3)) - 0.7) * extent
     reach, chamber = size_ratio ** random.random(count), np.sort(random.integers(0, 3, count))
-    np.testing.assert_array_equal(
-        close_pairs(position, reach, chamber), every_close_pair(position, reach, chamber)
-    )
+    expected = every_close_pair(position, reach, chamber)
+    np.testing.assert_array_equal(close_pairs(position, reach, chamber), expected)
+    involved = ((expected >= 90) & (expected < 200)).any(axis=1)
+    np.testing.assert_array_equal(close_pairs(position, reach, chamber, slice(90, 200)), expected[involved])
 
 
 def test_close_walls_match_brute_force():

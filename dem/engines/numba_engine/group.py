@@ -2,7 +2,6 @@
 
 from concurrent.futures import Executor
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -52,7 +51,7 @@ class Group:
         self.bed.controls[:] = flatten(controls)
         left = int(stretch.steps)
         if left and not self.searches:
-            self._search(controls.dt)
+            self._search(controls.dt, pool)
         while left:
             jobs = [
                 (self.bed, *parts, left, self.stale, controls.has_free_shaft)
@@ -67,7 +66,7 @@ class Group:
             if left and not self._peak_overlap() < self.system.smallest_radius:
                 break
             if left:
-                self._search(controls.dt)
+                self._search(controls.dt, pool)
         return self._take_tally()
 
     def state(self) -> State:
@@ -83,7 +82,7 @@ class Group:
             to_rows(ball.position), to_rows(ball.velocity), to_rows(ball.spin), self._frame(), pairs, walls
         )
 
-    def _search(self, dt: float) -> None:
+    def _search(self, dt: float, pool: Executor) -> None:
         """Find new candidates, with room for each ball to move as far as its speed suggests."""
         system, bed = self.system, self.bed
         position, velocity = bed.balls[:-2, :3].copy(), bed.balls[:-2, layout.VELOCITY : layout.VELOCITY + 3]
@@ -93,16 +92,18 @@ class Group:
         )
         bed.search_anchors[:, :3], bed.search_anchors[:, 3] = position, allowance
         reach = system.radius + allowance
-        pairs = close_pairs(position, reach, system.chamber)
-        walls = self._to_wall_rows(close_walls(position, reach, system.chamber, system.wall_rows))
-        for index, tile in enumerate(self.tiles):
-            own_pairs, own_walls = (
-                (pairs, walls)
-                if tile.team == 1
-                else (pairs[_involves(pairs, tile, pairs=True)], walls[_involves(walls, tile, pairs=False)])
-            )
-            self.pairs[index] = with_candidates(self.pairs[index], own_pairs)
-            self.walls[index] = with_candidates(self.walls[index], own_walls)
+
+        def search(tile: Tile) -> None:
+            own, index = slice(tile.first, tile.end), tile.number
+            pairs = close_pairs(position, reach, system.chamber, own)
+            walls = close_walls(position[own], reach[own], system.chamber[own], system.wall_rows)
+            walls[:, 0] += tile.first
+            self.pairs[index] = with_candidates(self.pairs[index], pairs)
+            self.walls[index] = with_candidates(self.walls[index], self._to_wall_rows(walls))
+
+        others = pool.map(search, self.tiles[1:])
+        search(self.tiles[0])
+        list(others)
         self.searches += 1
 
     def _take_tally(self) -> Tally:
@@ -175,11 +176,7 @@ class Group:
         )
 
 
-def _involves(bodies: Indices, tile: Tile, *, pairs: bool) -> Any:
-    balls = bodies if pairs else bodies[:, :1]
-    return ((balls >= tile.first) & (balls < tile.end)).any(axis=1)
-
-
 def _share(springs: Springs, tile: Tile, *, pairs: bool) -> Springs:
-    own = _involves(springs.bodies, tile, pairs=pairs)
+    balls = springs.bodies if pairs else springs.bodies[:, :1]
+    own = ((balls >= tile.first) & (balls < tile.end)).any(axis=1)
     return Springs(springs.bodies[own], springs.history[own])
