@@ -9,13 +9,13 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import overheads, per_core, scaling, to_torque
+from benchmarks import overheads, passes, per_core, scaling, to_torque
 
 from dem.engines import GPU_ENGINES, resolve_engine
 from dem.errors import InputError
 from dem.machine import usable_threads
 
-PARTS = ("per-core", "to-torque", "threads", "sizes", "device", "commands")
+PARTS = ("per-core", "to-torque", "threads", "sizes", "passes", "device", "commands")
 
 
 def main() -> None:
@@ -46,6 +46,8 @@ def main() -> None:
             scaling.measure_threads(["numba", "cpu"], folder)
         if "sizes" in parts:
             scaling.measure_sizes(folder)
+        if "passes" in parts:
+            passes.measure(folder)
         if "device" in parts:
             overheads.count_device_calls(device, folder)
         if "commands" in parts:

@@ -13,7 +13,7 @@ from experiments.batch.task import Task
 from experiments.results.folder import RESULT
 from experiments.results.result import load_summary
 
-USUAL_SPEED = 1e7
+USUAL_SPEED = 1.4e7
 """Ball-steps a second on one core, assumed until the folder holds a result that says better."""
 SECONDS_PER_CASE = 0.1
 SPEED_SAMPLES = 50
