@@ -124,12 +124,12 @@ def _light_fills(evidence: Evidence) -> Trend:
 def _gap_shrinks(evidence: Evidence) -> Trend:
     sizes = evidence.matrix_by(DIAMETER).values()
     order = rises(*([_share_of_model(run) for run in runs] for runs in sizes))
-    heaviest = [_share_of_model(runs[-1]).mean for runs in sizes]
+    closest = max(_share_of_model(run).mean for runs in sizes for run in runs)
     return Trend(
         "The model's excess shrinks as the fill grows, as a share",
         "measured",
         order.verdict,
-        f"{order.tally('diameters')} DEM reaches {min(heaviest):.0%} to {max(heaviest):.0%} of the model.",
+        f"{order.tally('diameters')} DEM reaches at most {closest:.0%} of the model.",
     )
 
 
