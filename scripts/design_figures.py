@@ -52,6 +52,11 @@ def fan_drive(runs: Path, jobs: int | None) -> None:
     plot_startup(start.series, IMAGES / "startup.png")
     for model in ("continuum", "dem"):
         show(f"balance --model {model}", balance(sized.case, model=model, runs=runs).summary)
+    grades = [
+        balance(sized.case, {"solver.seed": seed}, model="dem", runs=runs).summary["grade_mm_s"]
+        for seed in range(1, 6)
+    ]
+    show("balance --model dem, mm/s for seeds 1 to 5", grades)
     (jam,) = run_cases([("jam", sized.case.changed(NO_FRAMES))], runs, jobs=jobs)
     show("transient jam", jam.checked())
     for share in (0.0, 0.25, 0.5, 1.0):

@@ -126,7 +126,9 @@ class ValidationPlan:
             for diameter, pours in scope.pours.items()
             for gap_factor in scope.gap_factors
         ]
-        self.peer_torques = [case({**_peer_torque(row), **scope.settings}) for row in scope.peer_torques]
+        self.peer_torques = [
+            case({**peer_torque_settings(row), **scope.settings}) for row in scope.peer_torques
+        ]
         self.peer_pours = [case(_peer_pour(row)) for row in scope.peer_pours]
 
     def with_each_seed(self, case: Case) -> list[Case]:
@@ -161,7 +163,7 @@ def _series(base: Case, key: str, values: tuple[Any, ...]) -> list[Case]:
     return [base, *(base.changed(settings(value)) for value in values)]
 
 
-def _peer_torque(row: SolverTorque) -> dict[str, Any]:
+def peer_torque_settings(row: SolverTorque) -> dict[str, Any]:
     return {
         keys.DIAMETER: _mm(row.diameter),
         keys.MASS: row.mass,

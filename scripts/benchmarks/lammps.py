@@ -13,31 +13,16 @@ class Lammps(Peer):
     command = "lmp"
 
     def set_up(self, *, measuring: bool) -> str:
-        law, stored = self._law(), " contacts" * measuring
+        law, stored = self.law(), " contacts" * measuring
         top = self.half_width if self.speed else "NULL"
         lines = [
-            f"""
-units si
-atom_style sphere
-atom_modify map array sort 1000 {2 * self.diameter}
-boundary f f f
-newton off
-comm_modify vel yes
-read_data bed.data
-neighbor {self.skin * self.diameter} bin
-neigh_modify delay 0
-pair_style granular
-pair_coeff * * {law}
-timestep {self.bed.controls.dt}
-fix move all nve/sphere
-{self.gravity()}
-thermo 100000000
-region bore cylinder z 0 0 {self.radius} -1 1 open 1 open 2
-fix inner all wall/gran/region granular {law} region bore{stored}
-fix sides all wall/gran granular {law} zplane {-self.half_width} {top}{stored}"""
+            self.balls_and_law(),
+            f"region bore cylinder z 0 0 {self.radius} -1 1 open 1 open 2",
+            f"fix inner all wall/gran/region granular {law} region bore{stored}",
+            f"fix sides all wall/gran granular {law} zplane {-self.half_width} {top}{stored}",
         ]
         if self.speed:
-            lines += self._vanes(law)
+            lines += self.vanes(f"{self.speed}*step*dt")
         else:
             lines += [
                 f"region core cylinder z 0 0 {self.case.packing.gap_factor * self.radius} -1 1 side out"
@@ -48,7 +33,25 @@ fix sides all wall/gran granular {law} zplane {-self.half_width} {top}{stored}""
             lines += ["variable sides atom y*f_sides[2]-x*f_sides[3]"]
         return "\n".join(lines)
 
-    def _law(self) -> str:
+    def balls_and_law(self) -> str:
+        return f"""
+units si
+atom_style sphere
+atom_modify map array sort 1000 {2 * self.diameter}
+boundary f f f
+newton off
+comm_modify vel yes
+read_data bed.data
+neighbor {self.skin * self.diameter} bin
+neigh_modify delay 0
+pair_style granular
+pair_coeff * * {self.law()}
+timestep {self.bed.controls.dt}
+fix move all nve/sphere
+{self.gravity()}
+thermo 100000000"""
+
+    def law(self) -> str:
         """Its rolling spring is linear, so it is given the stiffness of the bed's median contact."""
         bed, contact = self.bed, self.case.contact
         overlaps = pair_contacts(bed.system, bed.state, bed.controls.dt).overlap
@@ -62,10 +65,11 @@ fix sides all wall/gran granular {law} zplane {-self.half_width} {top}{stored}""
             f"tangential mindlin NULL 1 {contact.friction} damping coeff_restitution {rolling}"
         )
 
-    def _vanes(self, law: str) -> list[str]:
+    def vanes(self, turned: str) -> list[str]:
+        """`turned` is a formula for the rotor's angle."""
         half, starts = self.case.rotor.vane_thickness_mm * MM / 2, self.bed.system.chamber_starts
-        angles = self.vane_angles()
-        lines = [f"variable turned equal {self.speed}*step*dt"]
+        angles, law = self.vane_angles(), self.law()
+        lines = [f"variable turned equal {turned}"]
         for chamber, (behind, ahead) in enumerate(zip(angles, np.roll(angles, -1), strict=True)):
             lines.append(f"group chamber{chamber} id {starts[chamber] + 1}:{starts[chamber + 1]}")
             for name, angle, side in ((f"behind{chamber}", behind, 1), (f"ahead{chamber}", ahead, -1)):

@@ -74,6 +74,8 @@ class Peer(ABC):
 
     def gravity(self) -> str:
         x, y, z = (getattr(self.bed.controls.gravity, axis) for axis in "xyz")
+        if not (x or y or z):
+            return ""
         return f"fix weight all gravity {math.hypot(x, y, z)} vector {x} {y} {z}"
 
     def vane_angles(self) -> list[float]:

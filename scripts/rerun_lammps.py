@@ -1,0 +1,94 @@
+"""Take one of the LAMMPS rows of docs/validation.md through LAMMPS again, with our fill and our protocol.
+
+python scripts/rerun_lammps.py DIAMETER_MM MASS_KG SLIP [--seeds N]
+
+This tells a difference between the solvers from one between their beds' histories. It needs `lmp` on the
+PATH, and takes LAMMPS 5 to 20 minutes a seed.
+"""
+
+import argparse
+import math
+import shutil
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from benchmarks.beds import Bed, scaled_modulus
+from benchmarks.lammps import Lammps
+from benchmarks.tables import print_table
+from benchmarks.to_torque import RAYLEIGH_SHARE, rayleigh_time
+
+from dem.physics.shafts import Controls
+from experiments.assessment.plan import peer_torque_settings
+from experiments.case import Case, load_case
+from experiments.results.result import Result
+from experiments.rigs import clutch
+from experiments.rigs.torque_test import TorqueTest
+from experiments.single import run
+from validation.published import SolverTorque
+
+
+class WholeTest(Lammps):
+    def follow(self, result: Result) -> float:
+        """The torque in N m after the same phases as `result`."""
+        self.speed, dt = self.case.drive.speed, self.bed.controls.dt
+        phases = np.bincount(result.series["phase"], result.series.durations, len(TorqueTest.phases))
+        spin_up, run_in, change, _ = phases
+        drum = _angle((1 - self.case.drive.slip) * self.speed, spin_up + run_in, change) if change else "0"
+        shapes = {
+            "inner": f"cylinder z 0 0 {self.radius} -1 1 open 1 open 2",
+            "low": f"plane 0 0 {-self.half_width} 0 0 1",
+            "high": f"plane 0 0 {self.half_width} 0 0 -1",
+        }
+        lines = [self.balls_and_law(), *self.vanes(_angle(self.speed, 0, spin_up))]
+        lines += [f"variable drum equal {drum}"]
+        for name, shape in shapes.items():
+            lines += [
+                f"region {name} {shape} rotate v_drum 0 0 0 0 0 1",
+                f"fix {name} all wall/gran/region granular {self.law()} region {name} contacts",
+                f"variable {name} atom y*f_{name}[2]-x*f_{name}[3]",
+            ]
+        averaged = round(result.summary["averaged_revolutions"] * 2 * math.pi / self.speed / dt)
+        lines += [
+            f"variable torque atom v_inner*{self.radius}/sqrt(x*x+y*y)+v_low+v_high",
+            "compute torque all reduce sum v_torque",
+            f"run {round(phases.sum() / dt) - averaged}",
+        ]
+        return self.mean_after("\n".join(lines), "c_torque", averaged)
+
+
+def _angle(speed: float, start: float, ramp: float) -> str:
+    """A formula for a shaft that reaches `speed` evenly, in `ramp` seconds from `start`."""
+    t = f"(step*dt-{start})"
+    return f"{speed}*(({t}>0)*({t}<{ramp})*{t}^2/{2 * ramp}+({t}>={ramp})*({t}-{ramp / 2}))"
+
+
+def both_torques(case: Case, folder: Path) -> tuple[float, float]:
+    result = run(case, out=folder / "ours", engine="numba", threads=1)
+    controls = Controls(RAYLEIGH_SHARE * rayleigh_time(case), clutch.gravity(case))
+    bed = Bed(case, scaled_modulus(case), *clutch.filled_clutch(case), controls)
+    return result.summary["torque_nm"]["total"], WholeTest(bed, folder / "lammps").follow(result)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    for name in ("diameter_mm", "mass_kg", "slip"):
+        parser.add_argument(name, type=float)
+    parser.add_argument("--seeds", type=int, default=1)
+    options = parser.parse_args()
+    if not shutil.which(Lammps.command):
+        parser.error("lmp is not on the PATH: pip install lammps mpich")
+    row = SolverTorque(
+        options.diameter_mm / 1000, options.mass_kg, options.slip, math.nan, math.nan, math.nan
+    )
+    settings = peer_torque_settings(row) | {"output.frames_per_revolution": 0}
+    rows = []
+    for seed in range(1, options.seeds + 1):
+        with tempfile.TemporaryDirectory() as folder:
+            torques = both_torques(load_case(settings=settings | {"solver.seed": seed}), Path(folder))
+        rows.append([str(seed), *(f"{torque:.2f}" for torque in torques)])
+    print_table("Total torque, N m", ["Seed", "Ours", "LAMMPS"], rows)
+
+
+if __name__ == "__main__":
+    main()
