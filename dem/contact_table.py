@@ -21,7 +21,7 @@ from dem.physics.walls import Wall
 from dem.system import Floats, Indices, Springs, State, System, balls_of
 
 # Bounds the memory of NumPy's temporaries.
-ROWS_AT_ONCE = 16384
+ROWS_AT_ONCE = 2048
 
 
 @dataclass(frozen=True, eq=False)
