@@ -7,6 +7,7 @@ from typing import Any
 
 from dem.errors import InputError
 from experiments.case import Case, CaseSource, load_case
+from experiments.case.fit import chamber_capacity, innermost_radius
 from experiments.case.schema import MM
 from packing.porosity_law import shipped_law
 from validation.continuum import MODELS, Fill, Model, Torque, torque
@@ -149,6 +150,8 @@ def _range_warnings(case: Case, fill: Fill) -> list[str]:
             f"the fill is only {depth:.2g} balls deep, where both models can be far too high: "
             "check with `clutch-dem run`"
         )
+    if innermost_radius(case) >= fill.drum_radius or fill.mass > case.rotor.vanes * chamber_capacity(case):
+        warnings.append("this fill overfills the chambers: the models leave out the rotor's own volume")
     fitted = len(set(case.balls.diameters)) == 1 and shipped_law().covers(
         fill.gap_factor, diameter, **_drum(case)
     )

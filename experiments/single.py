@@ -1,5 +1,6 @@
 """One case, from its file to its run folder."""
 
+import signal
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,22 @@ from experiments.case import Case, CaseSource, load_case
 from experiments.job import Job, check_job, fill_rig, save_request
 from experiments.progress import Progress, silent, to_each
 from experiments.results.failure import FAILURE, Failure, record_failure
-from experiments.results.folder import CHECKPOINT, PLAN, REQUEST, RESULT, check_free, clear_run, make_folder
+from experiments.results.folder import (
+    CHECKPOINT,
+    PLAN,
+    REQUEST,
+    RESULT,
+    check_free,
+    check_no_strangers,
+    check_writable,
+    clear_run,
+    make_folder,
+)
 from experiments.results.lock import holding
 from experiments.results.result import Result, load_result
 from experiments.rigs import RIGS, rig_class
 from experiments.runner import run_jobs
+from experiments.signals import Interrupted
 from experiments.view.graphics import PICTURE, leave_picture
 
 
@@ -78,6 +90,8 @@ def run_rig(
     check_threads(threads)
     if folder is not None:
         check_free(folder, overwrite=overwrite)
+        if not overwrite:
+            check_no_strangers(folder, [PICTURE, rig_class(kind).plot_name])
     engine = resolve_engine(engine)
     progress("filling", 0.0)
     job = Job(*fill_rig(kind, case), make_folder(folder, kind))
@@ -105,6 +119,7 @@ def resume(
         )
     if not any((folder / name).exists() for name in (RESULT, CHECKPOINT, REQUEST)):
         raise InputError(f"{folder} holds no run to resume: name the folder that was given as --out")
+    check_writable(folder)
     with holding(folder) as lock:
         if (folder / RESULT).exists():
             result = load_result(folder)
@@ -133,6 +148,10 @@ def finish_job(job: Job, engine: str, threads: int | None, progress: Progress) -
 def _drawn(result: Result, progress: Progress) -> Result:
     progress("plotting", 1.0)
     rig = rig_class(result.kind)
-    rig.plot(result, result.folder / rig.plot_name)
-    leave_picture(result)
+    try:
+        rig.plot(result, result.folder / rig.plot_name)
+        leave_picture(result)
+    except KeyboardInterrupt:
+        advice = f"the result is saved in {result.folder}; `clutch-dem resume` draws its pictures"
+        raise Interrupted(signal.SIGINT, advice) from None
     return result

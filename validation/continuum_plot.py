@@ -41,7 +41,7 @@ def continuum_curves(
             f"$r/R$ = {psi}": per_rpm_squared(model, psi) * speeds**2 for psi in (0.5, 0.7, 0.8, 0.9)
         }
         _draw(by_speed, model, speeds, gap_curves)
-        _draw(by_gap, model, _GAP_FACTORS, {f"{n:g} rpm": capacity * n**2 for n in _levels(rpm, 0.5, 1, 1.5)})
+        _draw(by_gap, model, _GAP_FACTORS, {f"{n:g} rpm": capacity * n**2 for n in (rpm / 2, rpm, 1.5 * rpm)})
         if usual > 0:
             needed = {f"{level:g} N m": np.sqrt(level / capacity) for level in _levels(usual, 0.5, 1, 2, 4)}
             _draw(contours, model, _GAP_FACTORS, needed)

@@ -17,7 +17,7 @@ from experiments.case.fit import check_clutch
 from experiments.case.schema import MM
 from experiments.choices import checked_choice
 from experiments.progress import Progress, silent
-from experiments.results.folder import DEFAULT_PARENT, make_folder, set_aside
+from experiments.results.folder import DEFAULT_PARENT, check_writable, make_folder, set_aside
 from experiments.results.storage import reading_json, write_json
 from validation.continuum import MODELS
 from validation.measured.fitting import Fit, fit_coefficients, rms_error
@@ -69,6 +69,8 @@ def calibrate(
     rows = _Rows(base, table)
     notes = list(table.notes)
     folder = None if out is None else Path(out)
+    if folder is not None:
+        check_writable(folder)
     if model == "dem":
         from experiments.batch.cases import run_cases
 

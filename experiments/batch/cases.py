@@ -13,7 +13,7 @@ from experiments.case import Case
 from experiments.job import check_memory
 from experiments.progress import Progress, silent
 from experiments.results.failure import FAILURE, read_failure
-from experiments.results.folder import CASES, RESULT, check_free, make_folder
+from experiments.results.folder import CASES, LOCK, REQUEST, RESULT, check_writable, make_folder
 from experiments.results.result import load_summary
 from experiments.rigs import RIGS, rig_class
 
@@ -46,7 +46,9 @@ def run_cases(
 
 
 def check_options(out: Path, engine: str, jobs: int | None, threads: int | None) -> None:
-    check_free(out, overwrite=True)
+    check_writable(out)
+    if (out / REQUEST).exists() and (out / LOCK).exists():
+        raise InputError(f"{out} holds a single run: choose another --out")
     check_threads(threads)
     if engine not in ENGINES:
         resolve_engine(engine)  # Refuses the name. Whether a known engine is present is for the node to say.

@@ -54,6 +54,8 @@ def sweep_figure(sweep: "Sweep", output: str, against: str) -> Figure:
         labels = {str(row[against]): None for row in sweep.rows}
         x = np.array([list(labels).index(str(row[against])) for row in sweep.rows], float)
         axes.set_xticks(range(len(labels)), [_plain(label) for label in labels])
+    elif against != SEED and _is_geometric(x):
+        axes.set_xscale("log")
     others = [key for key in sweep.swept if key not in (against, SEED)]
     curves = _curves(sweep, others, np.flatnonzero(np.isfinite(y)))
     scattered = len(curves) > len(COLOURS) * len(_MARKERS) or all(len(set(x[c])) < 2 for c in curves.values())
@@ -80,6 +82,12 @@ def save_plot(figure: Figure, path: Path) -> Path:
     with replacing(path) as temporary:
         figure.savefig(temporary, format=kind, dpi=DPI)
     return path
+
+
+def _is_geometric(values: np.ndarray) -> bool:
+    """Whether they span a decade, and lie more evenly on a logarithmic axis than on a linear one."""
+    low, middle, high = np.quantile(np.unique(values), (0, 0.5, 1))
+    return bool(0 < 10 * low <= high and middle < (np.sqrt(low * high) + (low + high) / 2) / 2)
 
 
 def _curves(sweep: "Sweep", keys: list[str], cases: np.ndarray) -> dict[str, np.ndarray]:

@@ -36,6 +36,7 @@ class Sweep:
 
     def __init__(self, plan: Plan) -> None:
         self.plan, self.folder, self.swept = plan, plan.folder, plan.swept
+        self.gathered: list[Path] = []  # what `gather` last wrote
 
     def __len__(self) -> int:
         return len(self.plan.cases)
@@ -114,7 +115,8 @@ class Sweep:
             csv.writer(file).writerows([map(_cell, header), *(map(_cell, row.values()) for row in self.rows)])
         output = main_output(self)
         inputs = [key for key in self.swept if key != SEED] or self.swept
-        return [self.folder / TABLE, *(self.plot(output, key) for key in inputs if output)]
+        self.gathered = [self.folder / TABLE, *(self.plot(output, key) for key in inputs if output)]
+        return self.gathered
 
     @cached_property
     def _summaries(self) -> list[dict[str, Any]]:

@@ -1,5 +1,6 @@
 """TOML files and `KEY=VALUE` settings, as people type them."""
 
+import os
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
@@ -27,6 +28,10 @@ def load_case(source: CaseSource = None, settings: Mapping[str, Any] | None = No
     >>> load_case(settings={"balls.diameter_mm": 4}).balls.diameter_mm
     4.0
     """
+    if not isinstance(source, Case | str | os.PathLike | None):
+        raise InputError(f"a case is a file's name or a Case, not {source!r:.60}: pass keys as settings=")
+    if not isinstance(settings, Mapping | None):
+        raise InputError(f"settings is {settings!r:.60}: give a dict, such as {{'balls.diameter_mm': 4}}")
     if isinstance(source, Case):
         return source.changed(settings) if settings else source
     tables = {} if source is None else read_tables(source)

@@ -78,7 +78,11 @@ def unknown_key(key: str, known: list[str]) -> str:
         # Sections that only share a letter or two say nothing, and the first listed wins.
         return difflib.SequenceMatcher(None, name, other_name).ratio() + 0.4 * in_section * (in_section > 0.6)
 
-    return f"unknown key {key}: the nearest valid one is {max(known, key=likeness)}"
+    nearest = max(known, key=likeness)
+    if not section and not nearest.endswith(key):  # `torque` and `torque_nm` mean `torque_nm.total`.
+        totals = (other for other in known if other.endswith(".total"))
+        nearest = next((other for other in totals if other.split("_")[0] == key.split("_")[0]), nearest)
+    return f"unknown key {key}: the nearest valid one is {nearest}"
 
 
 def _explain(model: type[Section], tables: Mapping[str, Any], errors: list[Any]) -> str:
@@ -108,6 +112,5 @@ def _explain(model: type[Section], tables: Mapping[str, Any], errors: list[Any])
 
 def _reason(error: Any) -> str:
     message = error["msg"].removeprefix("Value error, ").removeprefix("Input ")
-    return (
-        message.partition(", unable to parse")[0].replace("a valid tuple", "a list").replace("a valid ", "a ")
-    )
+    message = message.partition(", unable to parse")[0].replace("a valid tuple", "a list")
+    return message.replace("a valid integer", "an integer").replace("a valid ", "a ")

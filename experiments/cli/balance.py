@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from experiments.cli import design_options, options
+from experiments.cli.options import rounded
 
 
 def command(
@@ -41,7 +42,8 @@ def command(
     )
     for bearing in summary["bearings"]:
         print(
-            f"Bearing    at {bearing['place_mm']:+g} mm: {bearing['force_n']:.3g} N, turning with the rotor"
+            f"Bearing    at {bearing['place_mm']:+g} mm: {rounded(bearing['force_n'], 3)} N, "
+            "turning with the rotor"
         )
     print(
         f"Grade      {summary['grade_mm_s']:.3g} mm/s for {summary['rotating_mass_kg']:.3g} kg at "
@@ -55,8 +57,9 @@ def command(
             f"{plane['radius_mm']:g} mm, {plane['angle_deg']:.0f} deg"
             + (f", or set the weights to {pair[0]:.1f} and {pair[1]:.1f} deg" if pair else "")
         )
+    spare = summary["filling_tolerance_balls"]
     print(
         f"Tolerance  G {wanted.grade:g} allows +/- {summary['filling_tolerance_g']:.3g} g, or "
-        f"{summary['filling_tolerance_balls']} balls, in every chamber"
+        f"{spare} ball{'s' * (spare != 1)}, in every chamber"
         "\n\nAngles run from the vane behind the first chamber, in the direction of turning."
     )

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from experiments.cli.options import rounded
+
 if TYPE_CHECKING:
     from experiments.case import Case
 
@@ -29,6 +31,6 @@ def drive_lines(case: "Case", summary: dict[str, Any]) -> str:
     plate = f"{motor.power_kw:g} kW at {motor.speed_rpm:g} rpm, {link}"
     return (
         f"Motor     {plate if motor.kind == 'induction' else f'constant speed, {motor.power_kw:g} kW'}: "
-        f"{summary['rated_torque_nm']:.4g} N m at the rotor's {case.drive.speed_rpm:g} rpm"
+        f"{rounded(summary['rated_torque_nm'], 4)} N m at the rotor's {case.drive.speed_rpm:g} rpm"
         f"\nLoad      {case.load.kind}, {case.load.inertia_kg_m2:g} kg m2"
     )

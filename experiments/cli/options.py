@@ -37,3 +37,8 @@ def read_case(file: Path | None, settings: list[str] | None) -> "Case":
 
 def print_json(findings: dict[str, Any]) -> None:
     print(json.dumps(findings, indent=2, allow_nan=False))
+
+
+def rounded(value: float, figures: int) -> str:
+    """To significant figures, as 4260 and not 4.26e+03."""
+    return f"{float(f'{value:.{figures}g}'):.12g}"

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from experiments.cli import design_options, options
+from experiments.cli.options import rounded
 
 
 def command(
@@ -37,22 +38,22 @@ def command(
         return
     print(
         f"{design_options.drive_lines(checked, summary)}"
-        f"\nRequired  {summary['required_torque_nm']:.4g} N m, at a service factor of "
+        f"\nRequired  {rounded(summary['required_torque_nm'], 4)} N m, at a service factor of "
         f"{checked.sizing.service_factor:g}"
     )
     for trial in summary["trials"]:
         print(
             f"DEM       {trial['mass_kg']:.4g} kg carry "
-            f"{trial['torque_nm']:.4g} +/- {trial['torque_ci95_nm']:.2g} N m"
+            f"{rounded(trial['torque_nm'], 4)} +/- {trial['torque_ci95_nm']:.2g} N m"
         )
     counts, rises = summary["balls_per_chamber"], summary["temperature_rise_k"]
     mix = zip(counts if isinstance(counts, list) else [counts], checked.balls.diameters, strict=True)
     balls = " and ".join(f"{count:,} balls of {1e3 * diameter:g} mm" for count, diameter in mix)
     slip = f"slips for {summary['slip_time_s']:.3g} s" if summary["started"] else "FAILS"
     print(
-        f"\nFill      {summary['mass_kg']:.4g} kg, which carry {summary['torque_nm']:.4g} N m "
+        f"\nFill      {summary['mass_kg']:.4g} kg, which carry {rounded(summary['torque_nm'], 4)} N m "
         f"({summary['model'].replace('_', '-')})"
         f"\nChamber   {balls}, {1e3 * summary['mass_per_chamber_kg']:.1f} g, in each of {checked.rotor.vanes}"
         f"\nStart     {slip}; the fill warms by {rises['fill']:.3g} K and the drum by {rises['drum']:.3g} K"
-        f"\nRepeats   the clutch's heat allows {summary['starts_per_hour']:.3g} starts an hour"
+        f"\nRepeats   the clutch's heat allows {rounded(summary['starts_per_hour'], 3)} starts an hour"
     )

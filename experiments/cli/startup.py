@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from experiments.cli import design_options, options
+from experiments.cli.options import rounded
 
 _ROWS: dict[str, Callable[[dict[str, Any]], float | None]] = {
     "Slip time, s": lambda start: start["slip_time_s"],
@@ -50,7 +51,7 @@ def command(
     starts = summary["couplings"]
     print(
         f"{design_options.drive_lines(checked, summary)}"
-        f"\nClutch    {checked.balls.mass_kg:.4g} kg carry {summary['clutch_torque_nm']:.4g} N m "
+        f"\nClutch    {checked.balls.mass_kg:.4g} kg carry {rounded(summary['clutch_torque_nm'], 4)} N m "
         f"({summary['model'].replace('_', '-')})"
         f"\n\n{'':<30}{''.join(f'{name:>9}' for name in starts)}"
         f"\n{'Starts the load':<30}"

@@ -77,9 +77,12 @@ def report_sweep(sweep: "Sweep", files: list[Path], as_json: bool) -> None:
 
 def _report_run(folder: Path, as_json: bool) -> None:
     from experiments.batch.status import run_status
+    from experiments.results.result import load_summary
 
     if not folder.is_dir() or (status := run_status(folder)).state == "waiting":
         raise InputError(f"{folder} holds no sweep and no run: name the folder that was given as --out")
+    if status.state == "done":
+        load_summary(folder)  # Names a damaged result.
     if as_json:
         options.print_json({"status": status.state, "detail": status.detail, "folder": str(folder)})
     else:

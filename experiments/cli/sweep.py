@@ -9,7 +9,6 @@ import typer
 from dem.errors import SimulationError
 from experiments.cli import options
 from experiments.cli.status import report_sweep
-from experiments.results.folder import TABLE
 
 if TYPE_CHECKING:
     from experiments.batch.cost import Cost
@@ -55,7 +54,7 @@ def command(
         return
     with shown_progress() as progress:
         found = sweep(study, changes, **how, wait=not no_wait, progress=progress)
-    report_sweep(found, [] if no_wait else [out / TABLE], as_json)
+    report_sweep(found, found.gathered, as_json)
     if not no_wait and (left := len(found) - found.counts["done"]):
         raise SimulationError(f"{left:,} of {len(found):,} cases have no result")
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from experiments.cli import options
+from experiments.cli.options import rounded
 
 if TYPE_CHECKING:
     from experiments.results.result import Result
@@ -55,7 +56,7 @@ def heat_lines(summary: dict[str, Any]) -> str:
     power, rises, wear = summary["friction_power_w"], summary["temperature_rise_k"], summary["wear_mm3"]
     shares = (f"{label} {power[place] / (power['total'] or 1):.0%}" for place, label in _PLACES.items())
     return (
-        f"Friction  {power['total']:.3g} W: {', '.join(shares)}"
+        f"Friction  {rounded(power['total'], 3)} W: {', '.join(shares)}"
         f"\nWarmed    {', '.join(f'{body} {rise:.3g} K' for body, rise in rises.items())}"
         f"\nWorn      {', '.join(f'{_PLACES[wall]} {volume:.2g} mm3' for wall, volume in wear.items())}"
     )
@@ -68,15 +69,17 @@ def _start(summary: dict[str, Any]) -> str:
         f"Locked    {outcome}{f'; peak current {current:.3g} A' if current else ''}"
         f"\nEnded     at {summary['duration_s']:.3g} s, rotor {summary['rotor_speed_rpm']:.1f} rpm, "
         f"drum {summary['drum_speed_rpm']:.1f} rpm"
-        f"\nEnergy    motor {energy['motor']:.4g} J = load {energy['load']:.4g} + stored "
-        f"{energy['stored']:.4g} + heat {energy['heat']:.4g}, residual {energy['residual']:.2g}"
+        f"\nEnergy    motor {rounded(energy['motor'], 4)} J = load {rounded(energy['load'], 4)} + stored "
+        f"{rounded(energy['stored'], 4)} + heat {rounded(energy['heat'], 4)}, "
+        f"residual {energy['residual']:.2g}"
     )
 
 
 def _jam(summary: dict[str, Any]) -> str:
     current, left = summary["current_a"], summary["time_to_overheat_s"]
     return (
-        f"Torque    {summary['peak_torque_nm']:.4g} N m at most, then {summary['jammed_torque_nm']:.4g} N m"
+        f"Torque    {rounded(summary['peak_torque_nm'], 4)} N m at most, "
+        f"then {rounded(summary['jammed_torque_nm'], 4)} N m"
         f"\nMotor     {'STALLS' if summary['motor_stalls'] else 'runs on'}: rotor at "
         f"{summary['rotor_speed_rpm']:.1f} rpm{f', {current:.3g} A' if current else ''}"
         + (f"\nOverheats after {left:.3g} s from cold" if left else "")

@@ -22,7 +22,7 @@ from experiments.design.run_up import RunUp
 from experiments.design.simulations import Simulations
 from experiments.design.torque_map import ClutchMap
 from experiments.progress import Progress, silent
-from experiments.results.folder import check_free, make_folder
+from experiments.results.folder import check_writable, make_folder
 from experiments.results.storage import replacing, write_json
 from validation.continuum import MODELS, Model
 
@@ -123,7 +123,7 @@ def checked_train(case: Case) -> DriveTrain:
 def check_out(folder: Path | None, *, overwrite: bool) -> None:
     if folder is None:
         return
-    check_free(folder, overwrite=True)
+    check_writable(folder)
     if not overwrite and any((folder / name).exists() for name in (SUMMARY, TABLE, PLOT)):
         raise InputError(f"{folder} already holds a start-up: choose another --out, or add --overwrite")
 

@@ -1,6 +1,7 @@
 """`export_run`: which frames go into which files."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import Path
 
 from dem.errors import InputError
@@ -8,7 +9,7 @@ from experiments.choices import checked_choice
 from experiments.export import FORMATS, lammps, tables, vtkhdf
 from experiments.export.selection import Selection
 from experiments.progress import Progress, silent
-from experiments.results.folder import make_folder
+from experiments.results.folder import check_writable, make_folder
 from experiments.results.frames import AXES
 from experiments.results.recording import Recording, RunSource
 from experiments.results.storage import replacing
@@ -40,11 +41,12 @@ def export_run(
     folder = recording.result.folder / "export" if out is None else Path(out)
     if not overwrite and (taken := [name for name in writers if (folder / name).exists()]):
         raise InputError(f"{folder / taken[0]} already exists: choose another --out, or add --overwrite")
+    check_writable(folder)
     make_folder(folder, "export")
-    for done, (name, write) in enumerate(writers.items()):
-        progress(name, done / len(writers))
-        with replacing(folder / name) as temporary:
-            write(selection, temporary)
+    with ExitStack() as unfinished:  # No file appears until all are written.
+        for done, (name, write) in enumerate(writers.items()):
+            progress(name, done / len(writers))
+            write(selection, unfinished.enter_context(replacing(folder / name)))
     return [folder / name for name in writers]
 
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 
 from dem.system import Floats
 from experiments.export.selection import Selection
 from experiments.results.frames import Snapshot, turned
-from experiments.results.storage import FORMAT_VERSION
+from experiments.results.storage import new_hdf5
+from experiments.signals import holding_ctrl_c
 from experiments.wall_maps.grid import drum_walls, quads
 from experiments.wall_maps.pressure import pressure_map
 from experiments.wall_maps.wear import WearHistory
@@ -88,15 +88,15 @@ def write_rotor(selection: Selection, path: Path) -> None:
 
 
 def _write(selection: Selection, path: Path, meshes: Iterable[_Mesh]) -> None:
-    with path.open("w+b") as stream, h5py.File(stream, "w") as file:
-        file.attrs.update(
-            format="clutch-dem export", format_version=FORMAT_VERSION, units="SI", axes=selection.axes
-        )
+    with new_hdf5(path, "export") as file, holding_ctrl_c() as pressed:
+        file.attrs.update(units="SI", axes=selection.axes)
         root = file.create_group("VTKHDF")
         # VTK reads only a string of fixed length here.
         root.attrs.update(Version=(2, 0), Type=np.bytes_("PolyData"))
         root.create_group("Steps").attrs["NSteps"] = len(selection.frames)
         for frame, mesh in zip(selection.frames, meshes, strict=True):
+            if pressed:
+                raise KeyboardInterrupt
             _append(root, "Steps/Values", [selection.recording.times[frame]], np.float64)
             _append_step(root, mesh)
 

@@ -1,5 +1,6 @@
 """A run's folder. The run is finished when its result exists."""
 
+import os
 from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
@@ -16,10 +17,19 @@ PLAN, CASES, TABLE = "sweep.json", "cases", "summary.csv"  # in a sweep's folder
 DEFAULT_PARENT = Path("runs")
 
 
-def check_free(folder: Path, *, overwrite: bool) -> None:
-    """Refuse a folder that holds a run, unless it may be overwritten."""
+def check_writable(folder: Path) -> None:
+    """Refuse a folder that cannot be written to."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"--out {folder} is a file: name a folder")
+    if folder.exists() and not os.access(folder, os.W_OK):
+        raise InputError(f"the folder {folder} is read-only: make it writable, or use another")
+
+
+def check_free(folder: Path, *, overwrite: bool) -> None:
+    """Refuse a folder that holds a run, unless it may be overwritten, and one that holds a sweep."""
+    check_writable(folder)
+    if (folder / PLAN).exists():
+        raise InputError(f"{folder} holds a sweep: choose another --out")
     if overwrite:
         return
     if (folder / RESULT).exists():
@@ -33,6 +43,13 @@ def check_free(folder: Path, *, overwrite: bool) -> None:
         raise InputError(
             f"{folder} holds an unfinished run: continue it with `clutch-dem resume`, or add --overwrite"
         )
+
+
+def check_no_strangers(folder: Path, pictures: Iterable[str]) -> None:
+    """Refuse to replace the user's own files, in a folder that no run has used."""
+    taken = [name for name in (REQUEST, *pictures) if (folder / name).exists()]
+    if taken and not (folder / LOCK).exists():
+        raise InputError(f"{folder / taken[0]} would be replaced: choose another --out, or add --overwrite")
 
 
 def make_folder(folder: Path | None, stem: str) -> Path:

@@ -19,7 +19,7 @@ from dem.physics.walls import Wall
 from dem.system import Springs, State, System
 from experiments.case import Case
 from experiments.results.failure import read_failure
-from experiments.results.folder import CHECKPOINT, RESULT
+from experiments.results.folder import CASES, CHECKPOINT, PLAN, RESULT
 from experiments.results.series import UNITS, Series
 from experiments.results.storage import extend, put, reading_hdf5, writing_hdf5
 
@@ -81,6 +81,12 @@ def load_result(path: str | Path, *, unfinished: bool = False) -> Result:
             if (failure := read_failure(path)) and failure.final:
                 raise InputError(f"the run in {path} failed: {failure.reason}")
             raise InputError(f"the run in {path} is not finished: continue it with `clutch-dem resume`")
+        if (path / PLAN).exists():
+            raise InputError(
+                f"{path} holds a sweep: name one of its runs in {path / CASES}, which summary.csv lists"
+            )
+        if not (stopped or (path / RESULT).exists()):
+            raise InputError(f"{path} holds no {RESULT}: name the folder of a `run`, `pack` or `transient`")
         path = path / (CHECKPOINT if stopped else RESULT)
     with reading_hdf5(path, "result") as file:
         notes = {name: json.loads(file.attrs[name]) for name in _JSON_ATTRIBUTES}

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from dem.errors import InputError
+from experiments.signals import holding_ctrl_c
 
 FORMAT_VERSION = 1
 PARTIAL = ".partial"
@@ -64,11 +65,18 @@ def reading_json(path: Path, what: str) -> Iterator[dict[str, Any]]:
 
 @contextmanager
 def writing_hdf5(path: Path, what: str) -> Iterator[Any]:
+    """An HDF5 file that replaces `path` once it is whole."""
+    with replacing(path) as temporary, new_hdf5(temporary, what) as file:
+        yield file
+
+
+@contextmanager
+def new_hdf5(path: Path, what: str) -> Iterator[Any]:
     """A new HDF5 file, marked as a clutch-dem `what`."""
     import h5py
 
-    # Through a Python file, no lock is asked of a shared disk.
-    with replacing(path) as temporary, _PatientFile(temporary, "w+") as stream:
+    # Through a Python file, no lock is asked of a shared disk. HDF5 would swallow a Ctrl-C, and its write.
+    with holding_ctrl_c(), _PatientFile(path, "w+") as stream:
         try:
             with h5py.File(stream, "w") as file:
                 file.attrs.update(_marks(what))
@@ -81,9 +89,7 @@ def writing_hdf5(path: Path, what: str) -> Iterator[Any]:
 @contextmanager
 def reading_hdf5(path: Path, what: str) -> Iterator[Any]:
     """An HDF5 file that must be a clutch-dem `what` of a known version."""
-    import h5py
-
-    with _naming_damage(path, what), h5py.File(path, "r", locking=False) as file:
+    with _naming_damage(path, what), _open_hdf5(path) as file:
         _check_marks(file.attrs, path, what)
         yield file
 
@@ -124,6 +130,17 @@ class _PatientFile(io.FileIO):
         except OSError as error:
             self.error = self.error or error
             return 0
+
+
+def _open_hdf5(path: Path) -> Any:
+    import h5py
+
+    try:
+        return h5py.File(path, "r", locking=False)
+    except OSError as error:
+        if "locking" not in str(error):
+            raise
+        return h5py.File(path, "r")  # The user has it open too, and HDF5 wants both opened alike.
 
 
 def _marks(what: str) -> dict[str, Any]:

@@ -44,6 +44,10 @@ class View:
         self.frame = self.recording.checked(frame)
         self.composer = Composer(self.recording)
         self.options = self.composer.checked(chosen)
+        if (plane := chosen.clip_plane()) and plane[1] < -(reach := self.composer.apparatus.reach[plane[0]]):
+            raise InputError(
+                f"clip is {chosen.clip!r}, which leaves nothing: give over {-1000 * reach:.0f} mm"
+            )
         self.name = self.recording.result.folder.resolve().name
 
     def image(self, size: tuple[int, int] = SIZE) -> Colours:

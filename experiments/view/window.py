@@ -176,7 +176,7 @@ class Window:
         self._legend.SetInputData(image)
         self._time.GetRepresentation().SetValue(view.frame)
         _place(self._time, 0.08 * width, 0.92 * width, SLIDER_HEIGHT / 3)
-        _place(self._clip, width - 1.2 * MENU_WIDTH, width - 0.3 * MENU_WIDTH, height - SLIDER_HEIGHT)
+        _place(self._clip, width - 1.2 * MENU_WIDTH, width - 0.3 * MENU_WIDTH, height - 1.4 * SLIDER_HEIGHT)
         for row, (text, label) in enumerate(zip(self._menu, self._labels(), strict=True)):
             text.input = label
             text.position = (MENU_MARGIN, height - MENU_MARGIN - ROW_HEIGHT * (row + 0.85))

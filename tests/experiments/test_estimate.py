@@ -54,3 +54,7 @@ def test_plots_even_with_no_friction_and_refuses_an_unknown_format(tmp_path):
     assert "Constant torque" in estimate.plot(tmp_path / "new" / "curves.svg").read_text()
     with pytest.raises(InputError, match=r"\.png, \.svg or \.pdf"):
         estimate.plot(tmp_path / "curves.xyz")
+
+
+def test_a_fill_that_fits_only_without_the_vanes_is_warned_of():
+    assert "overfills" in model(settings={"balls.mass_kg": 8.2}).warnings[0]

@@ -1,3 +1,4 @@
+import os
 import signal
 
 import pytest
@@ -52,3 +53,37 @@ def test_pictures_in_a_folder_that_held_no_run_are_left(tmp_path):
     (tmp_path / "porosity.png").touch()
     fail_in(tmp_path)
     assert (tmp_path / "porosity.png").exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("case.json", "replaced"), ("torque.png", "replaced"), ("sweep.json", "holds a sweep")],
+)
+def test_files_that_no_run_wrote_are_not_replaced(tmp_path, name, cause):
+    (tmp_path / name).write_text("mine")
+    with pytest.raises(InputError, match=cause):
+        run(tiny_case(), out=tmp_path, **HOW)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_a_read_only_folder_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "access", lambda *_: False)  # Permissions do not bind root.
+    with pytest.raises(InputError, match="read-only"):
+        run(tiny_case(), out=tmp_path, **HOW)
+    with pytest.raises(InputError, match="read-only"):
+        experiments.sweep_cost({"sweep": {"seeds": 2}}, out=tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("name", "advice"), [("sweep.json", "name one of its runs"), ("a", "name the folder")]
+)
+def test_a_folder_without_a_result_gets_advice(tmp_path, name, advice):
+    (tmp_path / name).touch()
+    with pytest.raises(InputError, match=advice):
+        load_result(tmp_path)
+
+
+@pytest.mark.parametrize("arguments", [({"balls.diameter_mm": 8},), (None, ["balls.diameter_mm=8"])])
+def test_settings_in_the_wrong_form_are_refused(arguments):
+    with pytest.raises(InputError, match="settings"):
+        run(*arguments)

@@ -24,7 +24,8 @@ def plot_fit(rows: Sequence[Mapping[str, float]]) -> Figure:
     parity.axline((0, 0), slope=1, color="grey", linewidth=0.8)
     parity.set(xlabel="Measured torque, N m", ylabel="Fitted torque, N m")
     parity.legend(frameon=False)
+    span = max(1.1 * np.abs(residual).max(), 1.0)
     for panel, label in ((by_mass, "Fill, kg"), (by_speed, "Speed, rpm")):
         panel.axhline(0, color="grey", linewidth=0.8)
-        panel.set(xlabel=label, ylabel="Measured less fitted, %")
+        panel.set(xlabel=label, ylabel="Measured less fitted, %", ylim=(-span, span))
     return figure

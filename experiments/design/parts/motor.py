@@ -53,7 +53,7 @@ class InductionMotor:
             raise InputError(
                 f"motor.speed_rpm = {plate.speed_rpm:g} is {slip:.0%} below the synchronous speed at "
                 f"motor.frequency_hz = {plate.frequency_hz:g}, too far for its torque and current ratios: "
-                "check the nameplate"
+                "check the nameplate, and whether it is for 50 or 60 Hz"
             )
         if plate.starting_torque_ratio > peak:
             raise InputError(

@@ -40,5 +40,6 @@ def plot_torque(result: Result, path: Path) -> None:
             middle, 1.01, name, transform=axes.get_xaxis_transform(), ha="center", va="bottom", size="small"
         )
     axes.set(xlabel="Time (s)", ylabel="Torque on the drum (N m)", xlim=(0, time[-1]))
-    axes.legend(loc="center right", title=None if summary["steady"] else "not steady")
+    title = None if summary["steady"] else "not steady"
+    figure.legend(loc="outside lower center", ncols=2, frameon=False, title=title)
     save_figure(figure, path)

@@ -15,8 +15,10 @@ from validation.figures import new_figure, save_figure
 def plot_transient(result: Result, path: Path) -> None:
     """Speeds, torque and temperatures against time, with the phases marked."""
     series, case = result.series, result.case
-    time = series["time"]
-    edges = np.concatenate([[0.0], time])
+    # A start's clock, as in its summary, runs from switching on.
+    at_rest = series.durations[series["phase"] == 0].sum() if result.kind == "start" else 0.0
+    edges = np.concatenate([[0.0], series["time"]]) - at_rest
+    time = edges[1:]
     figure, panels = new_figure(3, size=(7.0, 6.5), sharex=True)
     speeds, torques, rises = panels
     for shaft in ("rotor", "drum"):
@@ -34,7 +36,7 @@ def plot_transient(result: Result, path: Path) -> None:
         speeds.text(edges[first], 1.02, result.phases[phase], transform=place, rotation=35, size="small")
     speeds.set(ylabel="Speed (rpm)")
     torques.set(ylabel="Torque on the drum (N m)")
-    rises.set(xlabel="Time (s)", ylabel="Temperature rise (K)", xlim=(0, time[-1]))
+    rises.set(xlabel="Time (s)", ylabel="Temperature rise (K)", xlim=(edges[0], time[-1]))
     speeds.legend()
     rises.legend()
     save_figure(figure, path)

@@ -70,8 +70,9 @@ def test_the_loader_and_its_plots(done):
     assert np.isnan(torque).tolist() == [False, False, True, True] * 2
     curve = loaded.figure("torque_nm.total", "solver.revolutions").axes[0].lines[-1]
     assert curve.get_xydata() == pytest.approx(np.array([[0.5, torque[4:6].mean()], [40, torque[:2].mean()]]))
-    with pytest.raises(InputError, match=r"nearest valid one is torque_nm\.total"):
-        loaded.plot("torque.total", "solver.revolutions")
+    for near in ("torque.total", "torque", "torque_nm", "torque_total"):
+        with pytest.raises(InputError, match=r"nearest valid one is torque_nm\.total"):
+            loaded.plot(near, "solver.revolutions")
     with pytest.raises(InputError, match="is not swept"):
         loaded.plot("porosity", "drive.slip")
 

@@ -1,4 +1,5 @@
 import json
+import signal
 import subprocess
 
 import numpy as np
@@ -7,6 +8,7 @@ import pyvista as pv
 from vtkmodules.vtkIOHDF import vtkHDFReader
 
 from experiments import InputError, Recording, export_run
+from experiments.export import vtkhdf
 from tests.experiments.batch.helpers import clutch_dem
 from tests.experiments.recorded import program
 
@@ -101,3 +103,17 @@ def test_bad_requests_write_nothing(clutch, tmp_path, bad):
     with pytest.raises(InputError, match=next(iter(bad))):
         export_run(clutch, out=tmp_path / "new", **bad)
     assert not (tmp_path / "new").exists()
+
+
+def test_an_interrupted_export_stops_at_the_next_frame_and_leaves_no_file(clutch, tmp_path, monkeypatch):
+    maps, pressure_map = [], vtkhdf.pressure_map
+
+    def interrupted(*arguments):
+        signal.raise_signal(signal.SIGINT)
+        maps.append(pressure_map(*arguments))
+        return maps[-1]
+
+    monkeypatch.setattr(vtkhdf, "pressure_map", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        export_run(clutch, out=tmp_path)
+    assert len(maps) == 3 and not any(tmp_path.iterdir())

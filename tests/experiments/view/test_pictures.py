@@ -68,6 +68,11 @@ def test_a_file_that_cannot_be_written_is_refused(clutch, tmp_path, file, named)
         View(clutch).png(tmp_path / file)
 
 
+def test_a_clip_that_leaves_nothing_is_refused(clutch):
+    with pytest.raises(InputError, match="leaves nothing"):
+        View(clutch, clip="z=-500")
+
+
 def test_a_run_leaves_its_picture(tmp_path):
     run(settings=BRIEF, out=tmp_path, threads=1)
     assert coloured(np.asarray(Image.open(tmp_path / "bed.png"))).mean() > 0.05

@@ -29,7 +29,9 @@ def test_a_clip_plane_keeps_whole_balls_and_cuts_the_rest(clutch):
     assert len(scene.spheres[0].centre) == (clutch.state.position[:, 0] <= -0.004).sum()
     assert max(surface.points[:, 0].max() for surface in scene.surfaces) == pytest.approx(-0.004, abs=1e-7)
     assert max(tubes.end[:, 0].max() for tubes in scene.tubes) < -0.004 + 1e-7
-    assert not scene_of(clutch, clip="z=-500", walls="pressure").surfaces
+    dragged_out = View(clutch, walls="pressure")
+    dragged_out.change(clip="z=-500")
+    assert not dragged_out.composer.scene(0, dragged_out.options).surfaces
 
 
 def test_the_solids_are_closed_and_have_the_cases_dimensions():

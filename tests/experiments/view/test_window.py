@@ -59,7 +59,7 @@ def test_keys_menu_and_sliders_drive_the_window(clutch, screen, tmp_path):
         click(110, 462)
         shows("1 speed pressure None")
         do("key", "x")
-        click(400, 54)
+        click(400, 76)
         shows("1 speed pressure x=2")
         do("key", "space")
         shows("2 speed pressure x=2")
