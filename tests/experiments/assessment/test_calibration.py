@@ -151,16 +151,18 @@ def test_the_command_prints_json_alone_and_its_notes_apart(tmp_path):
 
 @pytest.mark.slow
 def test_dem_recovers_a_friction_from_runs_with_other_seeds(tmp_path):
-    rows, truth = [(6, 0.3, 1200), (6, 0.36, 800), (7, 0.42, 1000)], 0.125
+    """In the published drum: a small one's packings scatter by twice the tolerance."""
+    rows, truth = [(8, 3.0, 1200), (8, 3.4, 800), (8, 3.8, 1000)], 0.125
+    settings = {"contact.friction": truth, "output.frames_per_revolution": 0}
     cases = [
-        ("run", load_case(None, {**SMALL, **fill(*row), "contact.friction": truth, "solver.seed": 70 + n}))
+        ("run", load_case(None, {**settings, **fill(*row), "solver.seed": 70 + n}))
         for n, row in enumerate(rows)
     ]
     torques = [
         outcome.checked()["torque_nm"]["total"] for outcome in run_cases(cases, tmp_path / "rig", jobs=1)
     ]
     data = write_table(tmp_path, [(*row, torque) for row, torque in zip(rows, torques, strict=True)])
-    summary = calibrate(data, settings=SMALL, out=tmp_path / "out", jobs=1).summary
+    summary = calibrate(data, out=tmp_path / "out", jobs=1).summary
     low, high = summary["friction_interval95"]
     assert low < truth < high
     assert summary["friction"] == pytest.approx(truth, rel=0.07)
