@@ -13,16 +13,13 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from benchmarks.beds import Bed, scaled_modulus
+from benchmarks.beds import empty_drum
 from benchmarks.lammps import Lammps
 from benchmarks.tables import print_table
-from benchmarks.to_torque import RAYLEIGH_SHARE, rayleigh_time
 
-from dem.physics.shafts import Controls
 from experiments.assessment.plan import peer_torque_settings
 from experiments.case import Case, load_case
 from experiments.results.result import Result
-from experiments.rigs import clutch
 from experiments.rigs.torque_test import TorqueTest
 from experiments.single import run
 from validation.published import SolverTorque
@@ -45,7 +42,7 @@ class WholeTest(Lammps):
         for name, shape in shapes.items():
             lines += [
                 f"region {name} {shape} rotate v_drum 0 0 0 0 0 1",
-                f"fix {name} all wall/gran/region granular {self.law()} region {name} contacts",
+                f"fix {name} all wall/gran/region granular {self.law} region {name} contacts",
                 f"variable {name} atom y*f_{name}[2]-x*f_{name}[3]",
             ]
         averaged = round(result.summary["averaged_revolutions"] * 2 * math.pi / self.speed / dt)
@@ -65,9 +62,7 @@ def _angle(speed: float, start: float, ramp: float) -> str:
 
 def both_torques(case: Case, folder: Path) -> tuple[float, float]:
     result = run(case, out=folder / "ours", engine="numba", threads=1)
-    controls = Controls(RAYLEIGH_SHARE * rayleigh_time(case), clutch.gravity(case))
-    bed = Bed(case, scaled_modulus(case), *clutch.filled_clutch(case), controls)
-    return result.summary["torque_nm"]["total"], WholeTest(bed, folder / "lammps").follow(result)
+    return result.summary["torque_nm"]["total"], WholeTest(empty_drum(case), folder / "lammps").follow(result)
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """The beds that every solver is given, and how this one is timed on them."""
 
+import math
 import statistics
 import time
 from collections.abc import Callable, Mapping
@@ -17,6 +18,7 @@ from experiments.rigs import clutch, ring
 from experiments.single import run
 
 WARM_UP_STEPS = 50
+RAYLEIGH_SHARE = 0.2
 Name = TypeVar("Name")
 
 
@@ -54,6 +56,19 @@ def pour(diameter_mm: float) -> Bed:
     assert stretch is not None
     modulus = ring.stiffness_scale(case) * case.material.youngs_modulus_gpa * 1e9
     return Bed(case, modulus, rig.system, state, stretch.controls)
+
+
+def empty_drum(case: Case) -> Bed:
+    """The fill as it is put in, at the time step that is usual in LIGGGHTS and LAMMPS."""
+    controls = Controls(RAYLEIGH_SHARE * rayleigh_time(case), clutch.gravity(case))
+    return Bed(case, scaled_modulus(case), *clutch.filled_clutch(case), controls)
+
+
+def rayleigh_time(case: Case) -> float:
+    """pi r sqrt(rho/G) / (0.1631 nu + 0.8766), in s."""
+    nu = case.material.poisson_ratio
+    slowness = math.sqrt(case.material.density_kg_m3 * 2 * (1 + nu) / scaled_modulus(case))
+    return math.pi * min(case.balls.diameters) / 2 * slowness / (0.1631 * nu + 0.8766)
 
 
 def scaled_modulus(case: Case) -> float:

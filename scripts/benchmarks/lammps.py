@@ -1,6 +1,7 @@
 """LAMMPS with its granular pair style. Each chamber's balls are tested against their own two vanes only."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -13,7 +14,7 @@ class Lammps(Peer):
     command = "lmp"
 
     def set_up(self, *, measuring: bool) -> str:
-        law, stored = self.law(), " contacts" * measuring
+        law, stored = self.law, " contacts" * measuring
         top = self.half_width if self.speed else "NULL"
         lines = [
             self.balls_and_law(),
@@ -45,12 +46,13 @@ read_data bed.data
 neighbor {self.skin * self.diameter} bin
 neigh_modify delay 0
 pair_style granular
-pair_coeff * * {self.law()}
+pair_coeff * * {self.law}
 timestep {self.bed.controls.dt}
 fix move all nve/sphere
 {self.gravity()}
 thermo 100000000"""
 
+    @cached_property
     def law(self) -> str:
         """Its rolling spring is linear, so it is given the stiffness of the bed's median contact."""
         bed, contact = self.bed, self.case.contact
@@ -68,7 +70,7 @@ thermo 100000000"""
     def vanes(self, turned: str) -> list[str]:
         """`turned` is a formula for the rotor's angle."""
         half, starts = self.case.rotor.vane_thickness_mm * MM / 2, self.bed.system.chamber_starts
-        angles, law = self.vane_angles(), self.law()
+        angles, law = self.vane_angles(), self.law
         lines = [f"variable turned equal {turned}"]
         for chamber, (behind, ahead) in enumerate(zip(angles, np.roll(angles, -1), strict=True)):
             lines.append(f"group chamber{chamber} id {starts[chamber] + 1}:{starts[chamber + 1]}")

@@ -10,15 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.beds import Bed, scaled_modulus
+from benchmarks.beds import empty_drum
 from benchmarks.liggghts import Liggghts
 from benchmarks.tables import print_table
-from dem.physics.shafts import Controls
-from experiments.case import Case
 from experiments.results.result import Result, load_result
-from experiments.rigs import clutch
 
-RAYLEIGH_SHARE = 0.2
 AGREEMENT = 0.05
 
 
@@ -32,9 +28,7 @@ def measure(folder: Path) -> bool:
     ours, our_torque = time.perf_counter() - start, summary["torque_nm"]["total"]
 
     result = load_result(folder / "default")
-    case = result.case
-    dt = RAYLEIGH_SHARE * rayleigh_time(case)
-    bed = Bed(case, scaled_modulus(case), *clutch.filled_clutch(case), Controls(dt, clutch.gravity(case)))
+    bed = empty_drum(result.case)
     trial = Liggghts(replace(bed, state=result.state), folder / "skins")
     trial.take_fastest_skin(steps=500, rounds=3)
     peer = WholeTest(bed, folder / "whole-test")
@@ -45,20 +39,13 @@ def measure(folder: Path) -> bool:
 
     rows = [
         ["clutch-dem", f"{summary['time_step_s'] * 1e6:.1f}", f"{ours:.1f}", f"{our_torque:.2f}"],
-        ["LIGGGHTS", f"{dt * 1e6:.1f}", f"{theirs:.1f}", f"{their_torque:.2f}"],
+        ["LIGGGHTS", f"{bed.controls.dt * 1e6:.1f}", f"{theirs:.1f}", f"{their_torque:.2f}"],
     ]
     title = (
         f"Empty drum to steady torque, {summary['revolutions']:g} revolutions: {theirs / ours:.1f}x sooner"
     )
     print_table(title, ["Solver", "Step, us", "Seconds", "Torque, N m"], rows)
     return abs(our_torque / their_torque - 1) <= AGREEMENT
-
-
-def rayleigh_time(case: Case) -> float:
-    """pi r sqrt(rho/G) / (0.1631 nu + 0.8766), in s."""
-    nu = case.material.poisson_ratio
-    slowness = math.sqrt(case.material.density_kg_m3 * 2 * (1 + nu) / scaled_modulus(case))
-    return math.pi * min(case.balls.diameters) / 2 * slowness / (0.1631 * nu + 0.8766)
 
 
 class WholeTest(Liggghts):
