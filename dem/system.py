@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
@@ -87,6 +88,11 @@ class State:
         """Balls that stand still relative to the rotor."""
         position = np.array(position, dtype=np.float64)
         return cls(position, np.zeros_like(position), np.zeros_like(position), frame or Frame())
+
+
+def by_chamber(system: System, state: State) -> list[tuple[Floats, Floats]]:
+    """The positions and radii in each chamber."""
+    return [(state.position[a:b], system.radius[a:b]) for a, b in pairwise(system.chamber_starts)]
 
 
 def balls_of(system: System, state: State, which: Indices | slice = slice(None)) -> Ball:

@@ -17,14 +17,14 @@ from experiments.batch.cases import run_cases
 from experiments.case import load_case
 from experiments.case.schema import RPM
 from experiments.design.balance import balance
-from experiments.design.parts.bodies import fill_inertia
-from experiments.design.parts.drive_train import DriveTrain
-from experiments.design.parts.heat import heat_capacities, heat_taken
 from experiments.design.size import size
 from experiments.design.startup import Startup, startup
 from experiments.design.startup_plot import plot_startup
+from experiments.machine.bodies import fill_inertia
+from experiments.machine.drive_train import DriveTrain
+from experiments.machine.heat import heat_capacities, heat_taken
+from experiments.machine.shape import WALL_GROUPS
 from experiments.results.result import Result
-from experiments.rigs.clutch import WALL_GROUPS
 from validation.figures import new_figure, save_figure
 from validation.published_starts import MEASURED_STARTS
 

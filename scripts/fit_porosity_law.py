@@ -13,7 +13,7 @@ from pathlib import Path
 from experiments.batch.cases import run_cases
 from experiments.case import Case, load_case
 from experiments.case.schema import MM
-from experiments.progress import shown_progress
+from experiments.running.progress import shown_progress
 from packing.porosity_fit import WeighedRing, fit_law
 from packing.porosity_law import FORMAT_VERSION, SHIPPED_LAW
 from validation.figures import save_figure

@@ -17,11 +17,11 @@ from benchmarks.beds import empty_drum
 from benchmarks.lammps import Lammps
 from benchmarks.tables import print_table
 
-from experiments.assessment.plan import peer_torque_settings
 from experiments.case import Case, load_case
 from experiments.results.result import Result
 from experiments.rigs.torque_test import TorqueTest
-from experiments.single import run
+from experiments.simulate import run
+from experiments.studies.validation.plan import peer_torque_settings
 from validation.published import SolverTorque
 
 

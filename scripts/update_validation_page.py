@@ -8,7 +8,7 @@ import argparse
 from pathlib import Path
 
 from dem.errors import InputError
-from experiments.assessment.study import load_evidence
+from experiments.studies.validation.validate import load_evidence
 from validation.report.contents import report_sections
 from validation.report.markdown import refresh_page
 

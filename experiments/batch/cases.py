@@ -10,12 +10,12 @@ from experiments.batch.naming import case_name
 from experiments.batch.plan import Plan, Planned
 from experiments.batch.task import Outcome, Task, is_settled
 from experiments.case import Case
-from experiments.job import check_memory
-from experiments.progress import Progress, silent
 from experiments.results.failure import FAILURE, read_failure
 from experiments.results.folder import CASES, LOCK, REQUEST, RESULT, check_writable, make_folder
 from experiments.results.result import load_summary
 from experiments.rigs import RIGS, rig_class
+from experiments.running.job import check_memory
+from experiments.running.progress import Progress, silent
 
 
 def run_cases(

@@ -14,11 +14,11 @@ from contextlib import suppress
 from dem.engines import GPU_ENGINES
 from dem.machine import free_memory, usable_threads
 from experiments.batch.task import Task, is_settled
-from experiments.job import BYTES_PER_BALL
-from experiments.progress import Progress
 from experiments.results.failure import Failure, record_failure
 from experiments.results.lock import holder
-from experiments.signals import Interrupted, StopRequest, deferring_signals
+from experiments.running.job import BYTES_PER_BALL
+from experiments.running.progress import Progress
+from experiments.running.signals import Interrupted, StopRequest, deferring_signals
 
 BALLS_PER_LAUNCH, CASES_PER_LAUNCH = 500_000, 128
 BYTES_PER_WORKER = 400e6

@@ -1,32 +1,30 @@
 """Any output of a sweep against any swept input."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from dem.errors import InputError
 from experiments.batch.study import SEED
+from experiments.batch.table import SweepTable
 from experiments.case.sections import unknown_key
 from experiments.results.storage import replacing
 from validation.figures import COLOURS, DPI, new_figure
-
-if TYPE_CHECKING:
-    from experiments.batch.table import Sweep
 
 _MARKERS = "os^"
 MOST_ERROR_BARS = 500
 
 
-def interval_of(sweep: "Sweep", output: str) -> str | None:
+def interval_of(sweep: SweepTable, output: str) -> str | None:
     """The column with the output's 95 % interval: its own name with _ci95 somewhere in it."""
     return next(
         (name for name in sweep.outputs if output != name and output == name.replace("_ci95", "")), None
     )
 
 
-def main_output(sweep: "Sweep") -> str | None:
+def main_output(sweep: SweepTable) -> str | None:
     """A total with an interval; failing that, the first output with one; failing that, the first in units."""
     numbers = [name for name in sweep.outputs if any(type(row[name]) is float for row in sweep.rows)]
     return min(
@@ -36,7 +34,7 @@ def main_output(sweep: "Sweep") -> str | None:
     )
 
 
-def sweep_figure(sweep: "Sweep", output: str, against: str) -> Figure:
+def sweep_figure(sweep: SweepTable, output: str, against: str) -> Figure:
     """Each case is a point with its own interval; curves join the means over seeds."""
     if not sweep.outputs:
         raise InputError(f"no case in {sweep.folder} is done, so there is nothing to plot")
@@ -90,7 +88,7 @@ def _is_geometric(values: np.ndarray) -> bool:
     return bool(0 < 10 * low <= high and middle < (np.sqrt(low * high) + (low + high) / 2) / 2)
 
 
-def _curves(sweep: "Sweep", keys: list[str], cases: np.ndarray) -> dict[str, np.ndarray]:
+def _curves(sweep: SweepTable, keys: list[str], cases: np.ndarray) -> dict[str, np.ndarray]:
     curves: dict[str, list[int]] = {}
     for index in cases:
         values = (sweep.rows[index][key] for key in keys)

@@ -8,14 +8,14 @@ from dem.engines import resolve_engine
 from dem.errors import InputError
 from experiments.batch.cases import begin, check_options, checked_task, missing
 from experiments.batch.cost import Cost, estimate_cost
+from experiments.batch.gathering import Sweep
 from experiments.batch.local import run_locally, share_cpus
 from experiments.batch.slurm import arrays
 from experiments.batch.slurm.settings import SlurmSource, load_slurm_settings
 from experiments.batch.study import Study, StudySource, load_study
-from experiments.batch.table import Sweep
 from experiments.batch.task import Task
-from experiments.job import check_memory
-from experiments.progress import Progress, silent
+from experiments.running.job import check_memory
+from experiments.running.progress import Progress, silent
 
 
 def sweep(

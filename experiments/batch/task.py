@@ -2,15 +2,13 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from dem.errors import SimulationError
 from experiments.case import Case
 from experiments.results.failure import FAILURE, read_failure
 from experiments.results.folder import RESULT
-
-if TYPE_CHECKING:
-    from experiments.results.result import Result
+from experiments.results.result import Result, load_result
 
 
 class Task(NamedTuple):
@@ -50,9 +48,8 @@ class Outcome:
             raise SimulationError(f"the case in {self.folder} failed: {self.error}")
         return self.summary
 
-    def result(self) -> "Result":
+    def result(self) -> Result:
         """The whole stored result; raises SimulationError if the case failed."""
-        from experiments.results.result import load_result
 
         self.checked()
         return load_result(self.folder)

@@ -8,7 +8,7 @@ import typer
 
 from dem.errors import InputError, SimulationError
 from experiments.results.storage import is_disk_full
-from experiments.signals import Interrupted
+from experiments.running.signals import Interrupted
 
 COMMANDS = [
     "run",

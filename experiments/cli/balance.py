@@ -25,7 +25,7 @@ def command(
     """
     checked = options.read_case(case, settings)
     from experiments.design.balance import balance
-    from experiments.progress import shown_progress
+    from experiments.running.progress import shown_progress
 
     with shown_progress() as progress:
         summary = balance(checked, model=model, runs=runs, engine=engine, progress=progress).summary

@@ -28,8 +28,8 @@ def command(
 ) -> None:
     """Fit friction to a table of measured torques."""
     checked = options.read_case(case, settings)
-    from experiments.assessment.calibration import calibrate
-    from experiments.progress import shown_progress
+    from experiments.running.progress import shown_progress
+    from experiments.studies.calibration.calibrate import calibrate
 
     with shown_progress() as progress:
         found = calibrate(data, checked, model=model, out=out, engine=engine, jobs=jobs, progress=progress)

@@ -27,7 +27,7 @@ def command(
 ) -> None:
     """Write a run for ParaView, OVITO, LAMMPS, LIGGGHTS or a spreadsheet."""
     from experiments.export.exporting import export_run
-    from experiments.progress import shown_progress
+    from experiments.running.progress import shown_progress
 
     with shown_progress() as progress:
         paths = export_run(

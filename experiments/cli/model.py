@@ -26,7 +26,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Give the continuum models' torque, with no simulation."""
-    from experiments.estimate import model
+    from experiments.models.continuum import model
 
     estimate = model(options.read_case(case, settings), fill_from=fill_from)
     if plot is not None:

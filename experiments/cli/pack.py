@@ -22,8 +22,8 @@ def command(
 ) -> None:
     """Pour balls between a core and the drum, and give their porosity."""
     checked = options.read_case(case, settings)
-    from experiments.progress import shown_progress
-    from experiments.single import pack
+    from experiments.running.progress import shown_progress
+    from experiments.simulate import pack
 
     with shown_progress() as progress:
         result = pack(

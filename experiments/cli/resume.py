@@ -23,8 +23,8 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Continue a run that was stopped or killed."""
-    from experiments.progress import shown_progress
-    from experiments.single import resume
+    from experiments.running.progress import shown_progress
+    from experiments.simulate import resume
 
     with shown_progress() as progress:
         result = resume(folder, engine=engine, threads=threads, progress=progress)

@@ -22,8 +22,8 @@ def command(
 ) -> None:
     """Simulate the clutch and give the torque on its walls."""
     checked = options.read_case(case, settings)
-    from experiments.progress import shown_progress
-    from experiments.single import run
+    from experiments.running.progress import shown_progress
+    from experiments.simulate import run
 
     with shown_progress() as progress:
         result = run(checked, out=out, engine=engine, threads=threads, overwrite=overwrite, progress=progress)

@@ -26,7 +26,7 @@ def command(
     """
     checked = options.read_case(case, settings)
     from experiments.design.size import size
-    from experiments.progress import shown_progress
+    from experiments.running.progress import shown_progress
 
     with shown_progress() as progress:
         summary = size(

@@ -37,7 +37,7 @@ def command(
     """Start a drive with the ball clutch, beside four other couplings."""
     checked = options.read_case(case, settings)
     from experiments.design.startup import check_out, startup
-    from experiments.progress import shown_progress
+    from experiments.running.progress import shown_progress
 
     check_out(out, overwrite=overwrite)
     with shown_progress() as progress:

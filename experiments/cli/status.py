@@ -10,7 +10,7 @@ from experiments.cli import options
 from experiments.results.folder import PLAN
 
 if TYPE_CHECKING:
-    from experiments.batch.table import Sweep
+    from experiments.batch.gathering import Sweep
 
 MOST_LINES = 10
 _EXPLAINED = ("running", "stopped", "failed")
@@ -35,7 +35,7 @@ def command(
     if not ((folder / PLAN).exists() or gather or plot):
         _report_run(folder, as_json)
         return
-    from experiments.batch.table import load_sweep
+    from experiments.batch.gathering import load_sweep
 
     sweep = load_sweep(folder)
     files = [sweep.plot(plot, key) for key in ([against] if against else sweep.swept)] if plot else []

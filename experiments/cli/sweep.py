@@ -44,7 +44,7 @@ def command(
     """Run a study of many cases, here or on Slurm."""
     from experiments.batch.sweeping import sweep, sweep_cost
     from experiments.case.reading import parse_settings
-    from experiments.progress import shown_progress
+    from experiments.running.progress import shown_progress
 
     changes = parse_settings(settings or ())
     how: dict[str, Any] = {"out": out, "engine": engine, "jobs": jobs, "threads": threads}

@@ -29,8 +29,8 @@ def command(
     Every revolution is simulated, so a long start takes minutes; `startup` gives it at once.
     """
     checked = options.read_case(case, settings)
-    from experiments.design.transient import transient
-    from experiments.progress import shown_progress
+    from experiments.running.progress import shown_progress
+    from experiments.simulate import transient
 
     with shown_progress() as progress:
         result = transient(

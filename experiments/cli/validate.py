@@ -24,8 +24,8 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Repeat the published study, and report where it holds."""
-    from experiments.assessment.study import validate
-    from experiments.progress import shown_progress
+    from experiments.running.progress import shown_progress
+    from experiments.studies.validation.validate import validate
 
     with shown_progress() as progress:
         study = validate(quick=quick, data=data or (), out=out, engine=engine, jobs=jobs, progress=progress)

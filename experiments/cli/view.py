@@ -61,7 +61,7 @@ def command(
         raise InputError(
             "--json lists the files written: use it with --png, --movie or --html, and no --serve"
         )
-    from experiments.progress import shown_progress
+    from experiments.running.progress import shown_progress
     from experiments.view.viewer import View, check_target
 
     targets = {

@@ -11,14 +11,14 @@ import numpy as np
 
 from dem.errors import InputError
 from experiments.case import Case, CaseSource, load_case
-from experiments.case.fit import ball_mass, chamber_area, check_clutch, innermost_radius
+from experiments.case.choices import checked_choice
 from experiments.case.schema import MM
-from experiments.choices import checked_choice
-from experiments.design.parts.bodies import drum_body, rotor_body
 from experiments.design.simulations import Simulations, unsteady_warnings
 from experiments.design.unbalance import GRADES, Unbalance, achieved_grade, angle, weight_angles
-from experiments.progress import Progress, silent
-from experiments.rigs.clutch import BED_FILL
+from experiments.machine.bodies import drum_body, rotor_body
+from experiments.machine.fit import ball_mass, chamber_area, check_clutch, innermost_radius
+from experiments.machine.shape import BED_FILL
+from experiments.running.progress import Progress, silent
 
 GRAM = 1e-3
 RINGS = 2000

@@ -13,10 +13,10 @@ from scipy.integrate import solve_ivp
 from dem.errors import SimulationError
 from dem.system import Floats
 from experiments.case.schema import RPM
-from experiments.design.parts.bodies import fill_inertia
-from experiments.design.parts.couplings import CREEP, Law
-from experiments.design.parts.drive_train import DriveTrain, last_fall_to_zero, lock_up_time
-from experiments.design.parts.heat import BODIES, Network, by_body
+from experiments.machine.bodies import fill_inertia
+from experiments.machine.couplings import CREEP, Law
+from experiments.machine.drive_train import DriveTrain, last_fall_to_zero, lock_up_time
+from experiments.machine.heat import BODIES, Network, by_body
 
 UP_TO_SPEED = 0.98
 """Of the drum's final speed."""

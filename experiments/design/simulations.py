@@ -3,14 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from experiments.batch.cases import run_cases
+from experiments.batch.task import Outcome
 from experiments.case import Case
-from experiments.progress import Progress, silent
 from experiments.results.folder import DEFAULT_PARENT
-
-if TYPE_CHECKING:
-    from experiments.batch.task import Outcome
+from experiments.running.progress import Progress, silent
 
 DEFAULT_RUNS = DEFAULT_PARENT / "design"
 
@@ -22,9 +20,8 @@ class Simulations:
     jobs: int | None = None
     progress: Progress = silent
 
-    def torque_tests(self, cases: Iterable[Case]) -> list["Outcome"]:
+    def torque_tests(self, cases: Iterable[Case]) -> list[Outcome]:
         """Raises SimulationError if any fails."""
-        from experiments.batch.cases import run_cases
 
         # These sections change no ball's motion, and must not make a finished run look new.
         plain = {name: getattr(Case(), name) for name in ("housing", "thermal", "wear")}
@@ -40,7 +37,7 @@ class Simulations:
         return outcomes
 
 
-def unsteady_warnings(outcomes: Iterable["Outcome"]) -> tuple[str, ...]:
+def unsteady_warnings(outcomes: Iterable[Outcome]) -> tuple[str, ...]:
     return tuple(
         f"the DEM torque at {outcome.case.drive.speed_rpm:g} rpm and slip {outcome.case.drive.slip:g} was "
         "not shown to be steady: raise solver.max_revolutions, or solver.revolutions if that is set"

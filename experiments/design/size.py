@@ -5,26 +5,24 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 from scipy.optimize import brentq
 
 from dem.errors import InputError
+from experiments.batch.task import Outcome
 from experiments.case import Case, CaseSource, load_case
-from experiments.case.fit import ball_counts, ball_mass, chamber_capacity, check_clutch
-from experiments.choices import checked_choice
-from experiments.design.parts.motor import belt_ratio, rated_torque
+from experiments.case.choices import checked_choice
 from experiments.design.run_up import RunUp
 from experiments.design.simulations import Simulations
 from experiments.design.startup import ball_start, checked_train, start_warnings
 from experiments.design.torque_map import ClutchMap
-from experiments.estimate import Estimate
-from experiments.estimate import model as continuum
-from experiments.progress import Progress, silent
+from experiments.machine.fit import ball_counts, ball_mass, chamber_capacity, check_clutch
+from experiments.machine.motor import belt_ratio, rated_torque
+from experiments.models.continuum import Estimate
+from experiments.models.continuum import model as continuum
+from experiments.running.progress import Progress, silent
 from validation.continuum import MODELS, Model
-
-if TYPE_CHECKING:
-    from experiments.batch.task import Outcome
 
 MOST_TRIALS = 4
 CLOSE_ENOUGH = 0.03
@@ -40,7 +38,7 @@ class Sized:
     model: str
     torque_map: ClutchMap
     start: RunUp
-    trials: tuple["Outcome", ...]  # of `verify`, in order
+    trials: tuple[Outcome, ...]  # of `verify`, in order
     warnings: tuple[str, ...]
 
     @cached_property
@@ -154,7 +152,7 @@ def _continuum_mass(case: Case, name: Model) -> float:
     return _estimate(case, gap_factor).fill.mass
 
 
-def _refine(case: Case, simulations: Simulations) -> list["Outcome"]:
+def _refine(case: Case, simulations: Simulations) -> list[Outcome]:
     trials = simulations.torque_tests([case])
     while not _is_close(trials[-1]) and len(trials) < MOST_TRIALS:
         case = _filled(case, min(_next_mass(trials, required_torque(case)), _heaviest(case)))
@@ -164,7 +162,7 @@ def _refine(case: Case, simulations: Simulations) -> list["Outcome"]:
     return trials
 
 
-def _next_mass(trials: list["Outcome"], wanted: float) -> float:
+def _next_mass(trials: list[Outcome], wanted: float) -> float:
     """Between the nearest trials on either side; until there are both, in proportion to the torque."""
     points = [(_torque(trial), trial.case.balls.mass_kg) for trial in trials]
     below, above = [p for p in points if p[0] < wanted], [p for p in points if p[0] >= wanted]
@@ -175,13 +173,13 @@ def _next_mass(trials: list["Outcome"], wanted: float) -> float:
     return mass * max(wanted / max(torque, wanted / LARGEST_STEP), 1 / LARGEST_STEP)
 
 
-def _torque(trial: "Outcome") -> float:
+def _torque(trial: Outcome) -> float:
     return trial.summary["torque_nm"]["total"]
 
 
-def _miss(trial: "Outcome") -> float:
+def _miss(trial: Outcome) -> float:
     return abs(_torque(trial) / required_torque(trial.case) - 1)
 
 
-def _is_close(trial: "Outcome") -> bool:
+def _is_close(trial: Outcome) -> bool:
     return _miss(trial) <= CLOSE_ENOUGH

@@ -12,18 +12,18 @@ import numpy as np
 from dem.errors import InputError
 from dem.system import Floats
 from experiments.case import Case, CaseSource, load_case
-from experiments.case.fit import check_clutch
-from experiments.choices import checked_choice
-from experiments.design.parts.couplings import rival_laws, rubbing
-from experiments.design.parts.drive_train import DriveTrain
-from experiments.design.parts.heat import heat_taken, wear_per_joule
-from experiments.design.parts.motor import belt_ratio, rated_torque
+from experiments.case.choices import checked_choice
 from experiments.design.run_up import RunUp
 from experiments.design.simulations import Simulations
 from experiments.design.torque_map import ClutchMap
-from experiments.progress import Progress, silent
+from experiments.machine.couplings import rival_laws, rubbing
+from experiments.machine.drive_train import DriveTrain
+from experiments.machine.fit import check_clutch
+from experiments.machine.heat import heat_taken, wear_per_joule
+from experiments.machine.motor import belt_ratio, rated_torque
 from experiments.results.folder import check_writable, make_folder
 from experiments.results.storage import replacing, write_json
+from experiments.running.progress import Progress, silent
 from validation.continuum import MODELS, Model
 
 SUMMARY, TABLE, PLOT = "startup.json", "startup.csv", "startup.png"

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from dem.system import Floats
-from experiments.design.parts.heat import BODIES
+from experiments.machine.heat import BODIES
 from validation.figures import new_figure, save_figure
 
 _PANELS = (

@@ -2,20 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
 from dem.system import Floats
+from experiments.batch.task import Outcome
 from experiments.case import Case
 from experiments.case.schema import RPM
-from experiments.design.parts.heat import PLACES, WALLS, wear_per_joule
 from experiments.design.simulations import Simulations, unsteady_warnings
-from experiments.estimate import model
+from experiments.machine.heat import PLACES, WALLS, wear_per_joule
+from experiments.models.continuum import model
 from validation.continuum import Model
-
-if TYPE_CHECKING:
-    from experiments.batch.task import Outcome
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +48,7 @@ class ClutchMap:
         return cls.from_outcomes(simulations.torque_tests(cases))
 
     @classmethod
-    def from_outcomes(cls, outcomes: Sequence["Outcome"]) -> Self:
+    def from_outcomes(cls, outcomes: Sequence[Outcome]) -> Self:
         """Torque tests in order of speed, then slip. Each counts in the shares by its friction power."""
         speeds, slips = (
             np.unique([getattr(o.case.drive, key) for o in outcomes]) for key in ("speed", "slip")

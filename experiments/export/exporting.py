@@ -5,14 +5,14 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from dem.errors import InputError
-from experiments.choices import checked_choice
+from experiments.case.choices import checked_choice
 from experiments.export import FORMATS, lammps, tables, vtkhdf
 from experiments.export.selection import Selection
-from experiments.progress import Progress, silent
 from experiments.results.folder import check_writable, make_folder
 from experiments.results.frames import AXES
 from experiments.results.recording import Recording, RunSource
 from experiments.results.storage import replacing
+from experiments.running.progress import Progress, silent
 
 
 def export_run(

@@ -9,7 +9,8 @@ import numpy as np
 
 from dem.system import Floats
 from experiments.export.selection import Selection
-from experiments.results.frames import FrameContacts, Snapshot, turned
+from experiments.machine.geometry import turned
+from experiments.results.frames import FrameContacts, Snapshot
 
 Columns: TypeAlias = dict[str, Any]
 

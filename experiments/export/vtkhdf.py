@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from dem.system import Floats
+from experiments.analysis.pressure import pressure_map
+from experiments.analysis.wall_grid import drum_walls
+from experiments.analysis.wear import WearHistory
 from experiments.export.selection import Selection
-from experiments.results.frames import Snapshot, turned
+from experiments.machine.geometry import quads, turned
+from experiments.results.ctrl_c import holding_ctrl_c
+from experiments.results.frames import Snapshot
 from experiments.results.storage import new_hdf5
-from experiments.signals import holding_ctrl_c
-from experiments.wall_maps.grid import drum_walls, quads
-from experiments.wall_maps.pressure import pressure_map
-from experiments.wall_maps.wear import WearHistory
 
 TOPOLOGIES = ("Vertices", "Lines", "Polygons", "Strips")
 CHUNK_ROWS = 8192
@@ -79,9 +80,11 @@ def write_walls(selection: Selection, path: Path) -> None:
 
 
 def write_rotor(selection: Selection, path: Path) -> None:
-    from experiments.view.scene.apparatus import Apparatus
+    from experiments.machine.solids import Apparatus
 
-    first, *others = Apparatus.of(selection.recording).rotor(0.0)
+    first, *others = Apparatus.of(selection.recording.result.case, is_ring=selection.recording.is_ring).rotor(
+        0.0
+    )
     rotor = first.append_polydata(*others)
     angles = (selection.recording[frame].angle_in(selection.axes) for frame in selection.frames)
     _write(selection, path, (_Mesh(turned(rotor.points, angle), rotor.regular_faces) for angle in angles))

@@ -1,7 +1,6 @@
 """A run's folder. The run is finished when its result exists."""
 
 import os
-from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
 
@@ -12,6 +11,14 @@ RESULT = "result.h5"
 CHECKPOINT = "checkpoint.h5"
 FRAMES = "frames"
 REQUEST = "case.json"
+PICTURE = "bed.png"
+PLOTS = {
+    "run": "torque.png",
+    "pack": "porosity.png",
+    "start": "start.png",
+    "jam": "jam.png",
+    "breakaway": "breakaway.png",
+}
 LOCK = ".lock"
 PLAN, CASES, TABLE = "sweep.json", "cases", "summary.csv"  # in a sweep's folder
 DEFAULT_PARENT = Path("runs")
@@ -45,9 +52,9 @@ def check_free(folder: Path, *, overwrite: bool) -> None:
         )
 
 
-def check_no_strangers(folder: Path, pictures: Iterable[str]) -> None:
+def check_no_strangers(folder: Path, kind: str) -> None:
     """Refuse to replace the user's own files, in a folder that no run has used."""
-    taken = [name for name in (REQUEST, *pictures) if (folder / name).exists()]
+    taken = [name for name in (REQUEST, PICTURE, PLOTS[kind]) if (folder / name).exists()]
     if taken and not (folder / LOCK).exists():
         raise InputError(f"{folder / taken[0]} would be replaced: choose another --out, or add --overwrite")
 
@@ -66,11 +73,11 @@ def make_folder(folder: Path | None, stem: str) -> Path:
         ) from None
 
 
-def clear_run(folder: Path, pictures: Iterable[str]) -> None:
+def clear_run(folder: Path) -> None:
     """Remove an earlier run's data and pictures, and nothing else."""
     named = [folder / name for name in (REQUEST, CHECKPOINT, FAILURE, RESULT)]
     if any(path.exists() for path in named):  # Otherwise a picture of that name is the user's own.
-        named = [*(folder / name for name in pictures), *named]
+        named = [*(folder / name for name in (PICTURE, *PLOTS.values())), *named]
     for path in (*named, *(folder / FRAMES).glob("[0-9]*.h5")):
         path.unlink(missing_ok=True)
 

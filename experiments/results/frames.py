@@ -1,6 +1,5 @@
 """Frames for viewing: one small file each, so memory stays bounded and a kill loses none."""
 
-import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ import numpy as np
 
 from dem.physics.shafts import Frame
 from dem.system import Floats, Indices, State, System
+from experiments.machine.geometry import turned
 from experiments.results.folder import FRAMES
 from experiments.results.result import MOTION_UNITS, write_contacts
 from experiments.results.storage import put, reading_hdf5, writing_hdf5
@@ -71,12 +71,6 @@ class Snapshot:
         balls = np.concatenate([*self.pairs.bodies.T, self.walls.bodies[:, 0]])
         forces = np.concatenate([self.pairs.normal_force, self.pairs.normal_force, self.walls.normal_force])
         return np.bincount(balls, forces, minlength=len(self.position)).astype(np.float64)
-
-
-def turned(vectors: Floats, angle: float) -> Floats:
-    """Vectors along the last axis, turned by `angle` rad about z."""
-    cos, sin = math.cos(angle), math.sin(angle)
-    return vectors @ np.array([[cos, sin, 0.0], [-sin, cos, 0.0], [0.0, 0.0, 1.0]])
 
 
 def take_snapshot(system: System, state: State, dt: float) -> Snapshot:

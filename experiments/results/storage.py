@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from dem.errors import InputError
-from experiments.signals import holding_ctrl_c
+from experiments.results.ctrl_c import holding_ctrl_c
 
 FORMAT_VERSION = 1
 PARTIAL = ".partial"

@@ -7,8 +7,8 @@ from dem.budget import energy
 from dem.physics.shafts import Controls
 from dem.system import State
 from experiments.case.schema import MM
+from experiments.results.friction_heat import summarise_heat
 from experiments.rigs import clutch
-from experiments.rigs.friction_heat import summarise_heat
 from experiments.rigs.rig import Rig
 from packing.bed import measure_bed
 

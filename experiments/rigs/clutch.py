@@ -1,4 +1,4 @@
-"""The clutch as the solver sees it. The axis is z; vane k lies along the angle 2 pi k / vanes."""
+"""The clutch as the solver sees it: its fill, its softened contacts and their rates."""
 
 import math
 from functools import lru_cache
@@ -7,42 +7,23 @@ import numpy as np
 
 from dem.errors import InputError
 from dem.physics.algebra import Vec3
-from dem.physics.walls import Wall, bore, core, plane
+from dem.physics.walls import Wall
 from dem.system import Floats, State, System
 from dem.time_step import rate_in_impact, rate_under_load
 from experiments.case import Case
-from experiments.case.fit import ball_counts, ball_mass, chamber_area, innermost_radius
 from experiments.case.schema import MM
+from experiments.machine.fit import ball_counts, ball_mass, chamber_area, innermost_radius
+from experiments.machine.shape import BED_FILL, chamber_walls
 from experiments.rigs.rig import contact_laws
-
-# The pushing vane is the one behind the balls as the rotor turns.
-WALL_NAMES = ("inner", "side_low", "side_high", "hub", "vane_pushing", "vane_ahead")
-WALL_GROUPS = {"inner": slice(0, 1), "sides": slice(1, 3), "total": slice(0, 3), "vanes": slice(3, None)}
 
 MEAN_OVERLAP = 0.002
 """What `stiffness_scale = "auto"` aims at, in diameters."""
 LOOSE_FILL = 0.48
-BED_FILL = 0.58
 PEAK_OVER_MEAN_FORCE = 4.0
 CALM_FRICTION = 0.2
 """Rougher balls wedge against the vane and are thrown about by the drum."""
 TORQUE_FLOOR = 0.05
 """Of the sliding torque. It is the scale for a bearing-like bed, which has none of its own."""
-
-
-def chamber_walls(case: Case, chamber: int) -> tuple[Wall, ...]:
-    """In the order of WALL_NAMES. Two vanes lie in one plane, which is then a single wall."""
-    half_width, half_vane = case.drum.width_mm * MM / 2, case.rotor.vane_thickness_mm * MM / 2
-    behind, ahead = (2 * math.pi * vane / case.rotor.vanes for vane in (chamber, chamber + 1))
-    walls = (
-        bore(case.drum.radius_mm * MM, on_drum=True),
-        plane((0.0, 0.0, 1.0), -half_width, on_drum=True),
-        plane((0.0, 0.0, -1.0), -half_width, on_drum=True),
-        core(case.rotor.hub_radius_mm * MM),
-        plane((-math.sin(behind), math.cos(behind), 0.0), half_vane),
-        plane((math.sin(ahead), -math.cos(ahead), 0.0), half_vane),
-    )
-    return walls[:-1] if case.rotor.vanes == 2 else walls
 
 
 def filled_clutch(case: Case) -> tuple[System, State]:

@@ -1,8 +1,7 @@
 """The porosity experiment: pour into the ring, tap if asked, strike off at the lid, and weigh."""
 
 import math
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +13,6 @@ from experiments.case import Case
 from experiments.case.schema import MM
 from experiments.rigs import ring
 from experiments.rigs.rig import Rig, smallest_ball
-
-if TYPE_CHECKING:
-    from experiments.results.result import Result
 
 # A period is half the time that a ball takes to fall the cloud's height.
 SAMPLES_PER_PERIOD = 8
@@ -30,7 +26,6 @@ CARRIED_WEIGHT = 0.5
 
 class Pour(Rig):
     kind = "pack"
-    plot_name = "porosity.png"
     phases = ("pour", "tap", "settle")
     wall_names = ring.WALL_NAMES
 
@@ -48,12 +43,6 @@ class Pour(Rig):
     @classmethod
     def build(cls, case: Case) -> tuple[System, State]:
         return ring.filled_ring(case)
-
-    @classmethod
-    def plot(cls, result: "Result", path: Path) -> None:
-        from experiments.rigs.plots.porosity import plot_porosity
-
-        plot_porosity(result, path)
 
     @property
     def period(self) -> float:

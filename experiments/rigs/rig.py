@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -15,13 +15,8 @@ from dem.physics.shafts import Controls, Frame, Shaft
 from dem.system import State, System
 from dem.time_step import safe_time_step
 from experiments.case import Case
-from experiments.case.fit import ball_mass
+from experiments.machine.fit import ball_mass
 from experiments.results.series import Series
-
-if TYPE_CHECKING:
-    from pathlib import Path
-
-    from experiments.results.result import Result
 
 RATE_MEMORY = 12
 """The time step allows for the stiffest contact of this many samples."""
@@ -35,7 +30,6 @@ class Rig(ABC):
     """
 
     kind: ClassVar[str]
-    plot_name: ClassVar[str]  # in the run's folder
     phases: ClassVar[tuple[str, ...]]
     wall_names: tuple[str, ...]
 
@@ -75,11 +69,6 @@ class Rig(ABC):
     @abstractmethod
     def fraction_done(self) -> float:
         """A guess from 0 to 1, for the progress bar."""
-
-    @classmethod
-    @abstractmethod
-    def plot(cls, result: "Result", path: "Path") -> None:
-        """Draw the result's standard plot."""
 
     @property
     def phase(self) -> str:

@@ -12,11 +12,11 @@ from dem.physics.walls import Wall, bore, core, plane
 from dem.system import Floats, State, System
 from dem.time_step import rate_in_impact, rate_under_load
 from experiments.case import Case
-from experiments.case.fit import ball_counts, ball_mass, check_ball_count
 from experiments.case.schema import MM
+from experiments.machine.fit import ball_counts, ball_mass, check_ball_count
+from experiments.machine.shape import under_lid
 from experiments.rigs.clutch import MEAN_OVERLAP, PEAK_OVER_MEAN_FORCE
 from experiments.rigs.rig import contact_laws
-from packing.regions import Ring
 
 WALL_NAMES = ("inner", "floor", "core")
 GRAVITY = 9.81
@@ -30,12 +30,6 @@ IMPACT_OVERLAP = 0.04
 HIGHEST_RESTITUTION = 0.99
 LEAST_GAP = 1.05
 """In largest diameters; a random cloud cannot be threaded into less."""
-
-
-def under_lid(case: Case) -> Ring:
-    """The space that is weighed. The lid is no wall: the ring is overfilled and struck off at its height."""
-    radius, half_width = case.drum.radius_mm * MM, case.drum.width_mm * MM / 2
-    return Ring(case.packing.gap_factor * radius, radius, -half_width, half_width)
 
 
 def check_ring(case: Case) -> None:

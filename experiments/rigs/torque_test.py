@@ -1,8 +1,7 @@
 """The torque test: spin up, run in at full slip, go to the requested slip, wait for steady state, average."""
 
 import math
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -11,13 +10,11 @@ from dem.physics.shafts import Shaft
 from dem.system import Floats, State, System
 from dem.time_step import safe_time_step
 from experiments.case import Case
-from experiments.case.fit import check_clutch, clutch_ball_count
+from experiments.machine.fit import check_clutch, clutch_ball_count
+from experiments.machine.shape import WALL_GROUPS, WALL_NAMES
 from experiments.rigs import clutch
 from experiments.rigs.rig import Rig, smallest_ball
 from experiments.rigs.statistics import ci95, is_steady
-
-if TYPE_CHECKING:
-    from experiments.results.result import Result
 
 # In revolutions at full speed.
 RAMP = 1
@@ -28,9 +25,8 @@ USUAL_WAIT = 6
 
 class TorqueTest(Rig):
     kind = "run"
-    plot_name = "torque.png"
     phases = ("spin-up", "run-in", "slip change", "at slip")
-    wall_names = clutch.WALL_NAMES
+    wall_names = WALL_NAMES
 
     @classmethod
     def check(cls, case: Case) -> None:
@@ -46,12 +42,6 @@ class TorqueTest(Rig):
     @classmethod
     def build(cls, case: Case) -> tuple[System, State]:
         return clutch.filled_clutch(case)
-
-    @classmethod
-    def plot(cls, result: "Result", path: Path) -> None:
-        from experiments.rigs.plots.torque import plot_torque
-
-        plot_torque(result, path)
 
     @property
     def period(self) -> float:
@@ -81,7 +71,7 @@ class TorqueTest(Rig):
 
         window = self._window(self.case.solver.revolutions)
         torque = self.series["wall_torque"][-window:].mean(axis=0)
-        by_chamber = {name: torque[:, walls].sum(axis=1) for name, walls in clutch.WALL_GROUPS.items()}
+        by_chamber = {name: torque[:, walls].sum(axis=1) for name, walls in WALL_GROUPS.items()}
         by_chamber["vanes"] = -by_chamber["vanes"]
         # Each chamber's torque, scaled to the whole fill, is one estimate of the clutch's.
         scale = self.system.mass.sum() / np.bincount(self.system.chamber, self.system.mass)
@@ -119,7 +109,7 @@ class TorqueTest(Rig):
 
     def _is_steady(self, window: int) -> bool:
         turn, floor = self._samples(1), clutch.TORQUE_FLOOR * clutch.sliding_torque(self.case)
-        total: Floats = self.series["wall_torque"][-window:, :, clutch.WALL_GROUPS["total"]].sum(axis=2)
+        total: Floats = self.series["wall_torque"][-window:, :, WALL_GROUPS["total"]].sum(axis=2)
         return is_steady(total.reshape(-1, turn, total.shape[1]).mean(axis=1), floor)
 
     def _samples(self, revolutions: float) -> int:

@@ -1,14 +1,13 @@
 """What is read off the poured rings once they rest."""
 
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from dem.system import Floats, State, System
+from dem.system import State, System, by_chamber
 from experiments.case import Case
-from experiments.rigs.ring import under_lid
+from experiments.machine.shape import under_lid
 from experiments.rigs.statistics import ci95
 from packing import measures
 
@@ -16,14 +15,9 @@ FULL_BRIM = 0.5
 """A ring is full if the layer above the lid has at least this share of the bed's solid fraction."""
 
 
-def each_pour(system: System, state: State) -> list[tuple[Floats, Floats]]:
-    """The positions and radii of each pour."""
-    return [(state.position[a:b], system.radius[a:b]) for a, b in pairwise(system.chamber_starts)]
-
-
 def weigh_pours(case: Case, system: System, state: State) -> dict[str, Any]:
     """Means over the pours, with 95 % intervals; a single pour has none."""
-    ring, pours, largest = under_lid(case), each_pour(system, state), max(case.balls.diameters)
+    ring, pours, largest = under_lid(case), by_chamber(system, state), max(case.balls.diameters)
     found = {
         "porosity": np.array([measures.weighed_porosity(*balls, ring) for balls in pours]),
         "porosity_geometric": np.array([measures.porosity(*balls, ring) for balls in pours]),

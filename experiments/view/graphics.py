@@ -6,9 +6,9 @@ import sys
 from functools import cache
 
 from dem.errors import InputError, SimulationError
+from experiments.results.folder import PICTURE
 from experiments.results.result import Result
 
-PICTURE = "bed.png"
 LONGEST_WAIT_S = 600
 NO_OPENGL = (
     "no OpenGL was found to draw with. On Debian or Ubuntu install libegl1, libgl1 and libgl1-mesa-dri; "

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 
 from dem.errors import InputError
-from experiments.choices import checked_choice
+from experiments.case.choices import checked_choice
 
 CHOICES: dict[str, tuple[str, ...]] = {
     "colour": ("force", "speed", "spin", "layer", "chamber", "steel"),

@@ -6,7 +6,7 @@ import io
 import json
 import zlib
 from importlib.resources import files
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from PIL import Image
@@ -14,9 +14,7 @@ from PIL import Image
 from experiments.view.scene.camera import AMBIENT, LIGHTS, MAP_AMBIENT, VIEW_ANGLE
 from experiments.view.scene.composer import Scene
 from experiments.view.scene.shapes import Colours, Spheres, Tubes, arrays_of
-
-if TYPE_CHECKING:
-    from experiments.view.viewer import View
+from experiments.view.subject import Subject
 
 MOST_FRAMES = 60
 MOST_BYTES = 30e6
@@ -24,7 +22,7 @@ MOST_BYTES = 30e6
 LEGEND_SIZE = (1500, 240)
 
 
-def make_page(view: "View", most_frames: int = MOST_FRAMES) -> str:
+def make_page(view: Subject, most_frames: int = MOST_FRAMES) -> str:
     """With evenly spaced frames, among them the view's own, at which the page opens."""
     composer, options = view.composer, view.options
     frames = _chosen_frames(view, most_frames)
@@ -65,7 +63,7 @@ def image_url(image: Colours) -> str:
     return "data:image/png;base64," + base64.b64encode(stream.getvalue()).decode()
 
 
-def _chosen_frames(view: "View", most: int) -> list[int]:
+def _chosen_frames(view: Subject, most: int) -> list[int]:
     scene = view.composer.scene(view.frame, view.options)
     shapes: list[Spheres | Tubes] = [*scene.spheres, *scene.tubes]
     moving = [array.size * min(array.itemsize, 4) for shape in shapes for array in arrays_of(shape).values()]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 from PIL import Image
@@ -12,9 +11,7 @@ from experiments.view.graphics import require_opengl
 from experiments.view.scene.legend import legend_height
 from experiments.view.scene.shapes import Colours
 from experiments.view.stage import Stage
-
-if TYPE_CHECKING:
-    from experiments.view.viewer import View
+from experiments.view.subject import Subject
 
 SUPERSAMPLING = 2
 WIDEST_BUFFER = 4096
@@ -28,7 +25,7 @@ MOVIE_FORMATS = {
 }
 
 
-def draw(view: "View", frames: Sequence[int], size: tuple[int, int]) -> Iterator[Colours]:
+def draw(view: Subject, frames: Sequence[int], size: tuple[int, int]) -> Iterator[Colours]:
     """One image of `size` pixels for each frame, all on the same colour scales."""
     require_opengl()
     width, strip = size[0], legend_height(*size) if view.options.legend else 0

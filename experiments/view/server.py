@@ -4,23 +4,21 @@ import asyncio
 import socket
 import sys
 import uuid
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from dem.errors import InputError
 from experiments.view.graphics import require_opengl
 from experiments.view.options import CHOICES, CLIP_AXES
 from experiments.view.page import LEGEND_SIZE, image_url
 from experiments.view.stage import Stage
-
-if TYPE_CHECKING:
-    from experiments.view.viewer import View
+from experiments.view.subject import Subject
 
 HOST = "127.0.0.1"
 SWITCHES = {"chains": "Force chains", "rotor": "Rotor"}
 FRAME_PAUSE_S = 0.15
 
 
-def serve(view: "View", port: int) -> None:
+def serve(view: Subject, port: int) -> None:
     """Blocks until interrupted. In a notebook, which has its own event loop, it serves in the background."""
     try:
         from trame.app import get_server
@@ -41,7 +39,7 @@ def serve(view: "View", port: int) -> None:
 class ServedView:
     """The page's controls, tied to a view and a stage."""
 
-    def __init__(self, view: "View", server: Any) -> None:
+    def __init__(self, view: Subject, server: Any) -> None:
         self.view, self.state = view, server.state
         self.stage = Stage((800, 600), off_screen=True)
         self._player: asyncio.Task[None] | None = None

@@ -3,28 +3,23 @@
 import html
 import os
 from collections.abc import Iterator
-from dataclasses import fields, replace
-from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from dem.errors import InputError
-from experiments.progress import Progress, silent
-from experiments.results.recording import Recording, RunSource
 from experiments.results.storage import replacing
-from experiments.view import graphics, page, pictures
-from experiments.view.options import SIZE, ViewOptions
-from experiments.view.scene.camera import Camera, framing
-from experiments.view.scene.composer import Composer
-from experiments.view.scene.legend import Legend
+from experiments.running.progress import Progress, silent
+from experiments.view import graphics, page, pictures, server
+from experiments.view.options import SIZE
 from experiments.view.scene.shapes import Colours
+from experiments.view.subject import Subject
+from experiments.view.window import Window
 
 SMALLEST_SIDE, LARGEST_SIDE = 200, 8192
 NOTEBOOK_FRAMES = 6
 SUFFIXES = {"png": (".png",), "movie": tuple(pictures.MOVIE_FORMATS), "html": (".html", ".htm")}
 
 
-class View:
+class View(Subject):
     """A run's folder or Result, ready to look at, as `clutch-dem view` does.
 
     `frame` counts from 0, or from the end if negative. `chamber` shows one chamber, or one pour of a ring,
@@ -32,23 +27,6 @@ class View:
 
     >>> View("runs/run-001", chains=True, clip="z=0").png("chains.png")  # doctest: +SKIP
     """
-
-    def __init__(
-        self, run: RunSource, *, frame: int = -1, chamber: int | None = None, **options: Any
-    ) -> None:
-        known = [field.name for field in fields(ViewOptions)]
-        if unknown := sorted(set(options) - set(known)):
-            raise InputError(f"a view has no option {unknown[0]!r}: choose from {', '.join(known)}")
-        chosen = ViewOptions(**options)
-        self.recording = Recording(run, chamber)
-        self.frame = self.recording.checked(frame)
-        self.composer = Composer(self.recording)
-        self.options = self.composer.checked(chosen)
-        if (plane := chosen.clip_plane()) and plane[1] < -(reach := self.composer.apparatus.reach[plane[0]]):
-            raise InputError(
-                f"clip is {chosen.clip!r}, which leaves nothing: give over {-1000 * reach:.0f} mm"
-            )
-        self.name = self.recording.result.folder.resolve().name
 
     def image(self, size: tuple[int, int] = SIZE) -> Colours:
         """The picture as RGB bytes of shape (height, width, 3); `size` is (width, height)."""
@@ -94,31 +72,13 @@ class View:
 
     def show(self, size: tuple[int, int] = SIZE) -> None:
         """Open a window, and return when it is closed."""
-        from experiments.view.window import Window
-
         size = _checked_size(size)
         graphics.require_display()
         Window(self, size).run()
 
     def serve(self, port: int = 8080) -> None:
         """Serve the view on 127.0.0.1 until interrupted; port 0 takes a free one."""
-        from experiments.view.server import serve
-
-        serve(self, port)
-
-    def change(self, **options: Any) -> None:
-        """Choose other options. Limits belong to the quantity that they were given for, and go with it."""
-        recoloured = {"colour", "axes", "balls", "chains", "walls"} & set(options)
-        changes: dict[str, Any] = ({"limits": None} if recoloured else {}) | options
-        self.options = self.composer.checked(replace(self.options, **changes))
-
-    def framing(self, aspect: float, frame: int) -> Camera:
-        top = float((self.recording[frame].position[:, 2] + self.recording.radius).max())
-        return framing(self.composer.apparatus, self.options.camera, aspect, top)
-
-    @cached_property
-    def legend(self) -> Legend:
-        return Legend(self.recording)
+        server.serve(self, port)
 
     def _repr_html_(self) -> str:
         source = html.escape(page.make_page(self, NOTEBOOK_FRAMES))

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable
 from functools import partial
 from itertools import count
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pyvista as pv
@@ -15,10 +15,8 @@ from experiments.view.options import CHOICES, CLIP_AXES
 from experiments.view.pictures import save_png
 from experiments.view.scene.legend import legend_height
 from experiments.view.stage import Stage
+from experiments.view.subject import Subject
 from validation.figures import COLOURS
-
-if TYPE_CHECKING:
-    from experiments.view.viewer import View
 
 KEYS = {
     "colour": "c",
@@ -38,7 +36,7 @@ INK = "#30353d"
 
 
 class Window:
-    def __init__(self, view: "View", size: tuple[int, int]) -> None:
+    def __init__(self, view: Subject, size: tuple[int, int]) -> None:
         self.view, self.playing = view, False
         self.stage = Stage(size, off_screen=False)
         self.plotter = self.stage.plotter

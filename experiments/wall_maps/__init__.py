@@ -1,1 +1,1 @@
-"""Pressure and wear on the walls of the drum, as plain arrays."""
+"""The first release's names for the wall maps, which live in `experiments.analysis`."""

@@ -13,9 +13,10 @@ from dem.physics.shafts import Controls
 from dem.simulation import Simulation
 from dem.system import State, System
 from experiments.case import Case, load_case
-from experiments.job import fill_rig
+from experiments.machine.shape import WALL_GROUPS
 from experiments.rigs import clutch, ring
-from experiments.single import run
+from experiments.running.job import fill_rig
+from experiments.simulate import run
 
 WARM_UP_STEPS = 50
 RAYLEIGH_SHARE = 0.2
@@ -93,4 +94,4 @@ def in_turns(timers: Mapping[Name, Callable[[], float]], rounds: int) -> dict[Na
 def our_torque(bed: Bed, engine: str, steps: int) -> float:
     """The mean on the drum, in N m."""
     tally = Simulation(bed.system, bed.state, engine).advance(steps, bed.controls)
-    return float(tally.walls.torque[:, clutch.WALL_GROUPS["total"]].sum() / steps)
+    return float(tally.walls.torque[:, WALL_GROUPS["total"]].sum() / steps)

@@ -17,8 +17,8 @@ from dem.physics.shafts import Frame
 from dem.simulation import Simulation
 from dem.system import State
 from experiments.case import load_case
-from experiments.job import Job, fill_rig
 from experiments.rigs import clutch
+from experiments.running.job import Job, fill_rig
 
 THREAD_BALL_STEPS, THREAD_ROUNDS = 15_000_000, 11
 LANDING_SECONDS = 0.5

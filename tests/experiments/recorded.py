@@ -34,7 +34,7 @@ RING = {
 
 
 def record(experiment, settings, folder, **options):
-    with mock.patch("experiments.single._drawn", lambda result, progress: result):
+    with mock.patch("experiments.simulate._drawn", lambda result, progress: result):
         return experiment(settings=settings, out=folder, threads=1, **options)
 
 

@@ -1,10 +1,10 @@
 """The report, section by section."""
 
+from validation.findings.evidence import DIAMETER, Evidence
+from validation.findings.summary import summarise
 from validation.report import paper_sections, solver_sections
 from validation.report.document import Section, Table
 from validation.report.your_data import your_data
-from validation.study.evidence import DIAMETER, Evidence
-from validation.study.findings import summarise
 
 
 def report_sections(evidence: Evidence) -> list[Section]:

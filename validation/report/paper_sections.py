@@ -3,12 +3,12 @@
 from collections import Counter
 
 from validation.continuum import MODELS
+from validation.findings.comparisons import implied_frictions
+from validation.findings.evidence import DIAMETER, FRICTION, MASS, SLIP, SPEED, STIFFNESS, Evidence, TorqueRun
+from validation.findings.trends import judge_trends
 from validation.published import MEASURED_TORQUE, ROWS_AT_LIGHTEST_FILL
 from validation.report import plots
 from validation.report.document import MODEL_NAMES, Picture, Section, Table
-from validation.study.comparisons import implied_frictions
-from validation.study.evidence import DIAMETER, FRICTION, MASS, SLIP, SPEED, STIFFNESS, Evidence, TorqueRun
-from validation.study.trends import judge_trends
 
 
 def describe(run: TorqueRun) -> str:

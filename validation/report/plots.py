@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 
 from validation import continuum
 from validation.figures import COLOURS, new_figure
+from validation.findings.evidence import DIAMETER, MASS, SPEED, Evidence, TorqueRun, Value
 from validation.published import MEASURED_TORQUE
 from validation.report.document import MODEL_NAMES
-from validation.study.evidence import DIAMETER, MASS, SPEED, Evidence, TorqueRun, Value
 
 _MODEL_STYLES: dict[continuum.Model, dict[str, Any]] = {
     "paper": {"color": COLOURS[2], "linestyle": "--", "label": MODEL_NAMES["paper"]},

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 
+from validation.findings import evidence as keys
+from validation.findings.comparisons import Check, pour_checks, torque_checks
+from validation.findings.evidence import DIAMETER, Benchmark, Evidence, TorqueRun
 from validation.published import LAMMPS_CLUTCH, LAMMPS_POUR, RANDOM_CLOSE_PACKING, cylinder_porosity
 from validation.report import plots
 from validation.report.document import Picture, Section, Table
 from validation.report.paper_sections import describe
-from validation.study import evidence as keys
-from validation.study.comparisons import Check, pour_checks, torque_checks
-from validation.study.evidence import DIAMETER, Benchmark, Evidence, TorqueRun
 
 _ASSUMED = {
     "Friction": keys.FRICTION,

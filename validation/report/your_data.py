@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from validation.findings.evidence import DIAMETER, MASS, SPEED, Evidence, Overlay
 from validation.report.document import MODEL_NAMES, Section, Table
-from validation.study.evidence import DIAMETER, MASS, SPEED, Evidence, Overlay
 
 _MEASURED = {"torque": "torque_nm", "porosity": "porosity"}
 

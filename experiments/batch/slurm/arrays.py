@@ -13,15 +13,15 @@ from typing import Any
 from dem import PHYSICS_VERSION
 from dem.engines import GPU_ENGINES, resolve_engine
 from dem.errors import InputError, SimulationError
+from experiments.batch.gathering import Sweep
 from experiments.batch.local import BYTES_PER_WORKER, launches, run_locally
 from experiments.batch.plan import Plan
-from experiments.batch.slurm.queue import LOGS, live_tasks, record_submission, submitted
 from experiments.batch.slurm.settings import SlurmSettings
-from experiments.batch.table import Sweep
+from experiments.batch.slurm_queue import LOGS, live_tasks, record_submission, submitted
 from experiments.batch.task import Task, has_ended, is_settled
-from experiments.job import BYTES_PER_BALL
-from experiments.progress import Progress, shown_progress
-from experiments.signals import Interrupted, deferring_signals
+from experiments.running.job import BYTES_PER_BALL
+from experiments.running.progress import Progress, shown_progress
+from experiments.running.signals import Interrupted, deferring_signals
 
 SHORTEST_POLL_S, LONGEST_POLL_S = 1.0, 60.0
 SILENT_POLLS = 10

@@ -9,8 +9,8 @@ from dem.errors import InputError
 from dem.physics.shafts import Shaft
 from dem.system import State
 from experiments.case import Case
-from experiments.design.parts.bodies import drum_body
-from experiments.design.parts.drive_train import LOCKED_SLIP
+from experiments.machine.bodies import drum_body
+from experiments.machine.drive_train import LOCKED_SLIP
 from experiments.rigs.clutch import TORQUE_FLOOR, sliding_torque
 from experiments.rigs.statistics import ci95
 from experiments.rigs.transients.free_shafts import (
@@ -32,7 +32,6 @@ class Breakaway(FreeShaftRig):
     """The drum is free with its own inertia alone: more would only delay the slip."""
 
     kind = "breakaway"
-    plot_name = "breakaway.png"
     phases = (*PREPARATION, "locked", "loading")
 
     @classmethod

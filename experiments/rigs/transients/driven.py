@@ -7,7 +7,7 @@ import numpy as np
 from dem.physics.shafts import Shaft
 from dem.system import Floats
 from experiments.case import Case
-from experiments.design.parts.drive_train import DriveTrain
+from experiments.machine.drive_train import DriveTrain
 from experiments.rigs.transients.free_shafts import FreeShaftRig, check_inertia
 
 RESPONSE_SHARE = 0.4

@@ -2,8 +2,6 @@
 
 import math
 from abc import abstractmethod
-from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,14 +10,12 @@ from dem.errors import InputError
 from dem.physics.shafts import Shaft
 from dem.system import Floats, State, System
 from experiments.case import Case
-from experiments.case.fit import check_clutch
 from experiments.case.schema import MM
+from experiments.machine.fit import check_clutch
+from experiments.machine.shape import WALL_GROUPS, WALL_NAMES
 from experiments.rigs import clutch
 from experiments.rigs.rig import Rig
 from experiments.rigs.torque_test import TorqueTest
-
-if TYPE_CHECKING:
-    from experiments.results.result import Result
 
 PREPARATION = ("spin-up", "run-in", "lock-up")
 USUAL_RUN_IN = 6
@@ -46,7 +42,7 @@ def check_inertia(case: Case, inertia: float, shaft: str, key: str) -> None:
 
 
 class FreeShaftRig(Rig):
-    wall_names = clutch.WALL_NAMES
+    wall_names = WALL_NAMES
 
     @classmethod
     def check(cls, case: Case) -> None:
@@ -72,12 +68,6 @@ class FreeShaftRig(Rig):
     @classmethod
     def build(cls, case: Case) -> tuple[System, State]:
         return clutch.filled_clutch(case)
-
-    @classmethod
-    def plot(cls, result: "Result", path: Path) -> None:
-        from experiments.rigs.plots.transient import plot_transient
-
-        plot_transient(result, path)
 
     @property
     def period(self) -> float:
@@ -133,7 +123,7 @@ class FreeShaftRig(Rig):
 
     def drum_torque(self, rows: np.ndarray | slice) -> Floats:
         """(samples, chambers), in N m."""
-        return self.series["wall_torque"][rows][..., clutch.WALL_GROUPS["total"]].sum(axis=-1)
+        return self.series["wall_torque"][rows][..., WALL_GROUPS["total"]].sum(axis=-1)
 
 
 def run_in_revolutions(case: Case) -> float:

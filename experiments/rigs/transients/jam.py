@@ -17,7 +17,6 @@ USUAL_HOLD = 6
 
 class Jam(DrivenRig):
     kind = "jam"
-    plot_name = "jam.png"
     phases = (*PREPARATION, "running", "stopping", "jammed")
 
     @classmethod

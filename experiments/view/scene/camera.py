@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dem.system import Floats
-from experiments.view.scene.apparatus import Apparatus
+from experiments.machine.solids import Apparatus
 
 VIEW_ANGLE = 22.0
 """Degrees, from the bottom of the picture to its top."""

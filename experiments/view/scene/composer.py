@@ -9,15 +9,16 @@ import numpy as np
 
 from dem.physics.shafts import Frame
 from dem.system import Floats
+from experiments.analysis.pressure import pressure_map
+from experiments.analysis.wall_grid import WallMap, drum_walls
+from experiments.analysis.wear import WearHistory, wear_constants
+from experiments.machine.solids import UNCUT, WHOLE, Apparatus
 from experiments.results.frames import Snapshot
 from experiments.results.recording import Recording
 from experiments.view.options import ViewOptions
-from experiments.view.scene.apparatus import UNCUT, WHOLE, Apparatus, map_sheet
+from experiments.view.scene.map_sheet import map_sheet
 from experiments.view.scene.scales import Quantity, Scale, fitted_scale
 from experiments.view.scene.shapes import Spheres, Surface, Tubes, plain
-from experiments.wall_maps.grid import WallMap, drum_walls
-from experiments.wall_maps.pressure import pressure_map
-from experiments.wall_maps.wear import WearHistory, wear_constants
 from packing.measures import layer_numbers
 
 STEEL, DRUM, ROTOR, GLASS, OUTLINE = (
@@ -47,7 +48,10 @@ class Scene:
 
 class Composer:
     def __init__(self, recording: Recording) -> None:
-        self.recording, self.apparatus = recording, Apparatus.of(recording)
+        self.recording, self.apparatus = (
+            recording,
+            Apparatus.of(recording.result.case, is_ring=recording.is_ring),
+        )
         self._wear = cache(self._wear_history)
         self._solids = lru_cache(maxsize=4)(self._make_solids)
 

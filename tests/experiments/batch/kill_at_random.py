@@ -8,7 +8,8 @@ import sys
 import time
 from pathlib import Path
 
-from experiments.single import resume, run_rig
+from experiments.running.lifecycle import run_rig
+from experiments.simulate import resume
 from tests.experiments.batch.helpers import tiny_case
 
 CASE = tiny_case(**{"output.checkpoint_interval_s": 0, "output.frames_per_revolution": 2})

@@ -3,10 +3,10 @@ import pytest
 from experiments.batch.naming import changes_result
 from experiments.case import Case
 from experiments.case.sections import Section
-from experiments.job import Job, fill_rig
 from experiments.rigs import RIGS
 from experiments.rigs.clutch import mean_contact_force
-from experiments.runner import run_jobs
+from experiments.running.job import Job, fill_rig
+from experiments.running.runner import run_jobs
 from tests.experiments.design.drives import tiny
 
 BRIEF = {

@@ -7,10 +7,10 @@ import h5py
 import pytest
 
 from experiments import InputError, load_result, resume
-from experiments.job import Job, fill_rig, save_request
 from experiments.results.lock import holding
-from experiments.runner import run_jobs
-from experiments.signals import Interrupted, StopRequest
+from experiments.running.job import Job, fill_rig, save_request
+from experiments.running.runner import run_jobs
+from experiments.running.signals import Interrupted, StopRequest
 from tests.experiments.batch.helpers import ROOT, TINY, clutch_dem, start, stored_bits, tiny_case
 
 CASES = {

@@ -9,11 +9,11 @@ import pytest
 
 from experiments import InputError, SimulationError, load_result, load_sweep, run_cases, sweep, sweep_cost
 from experiments.batch import local
+from experiments.batch.launch import run_launch
 from experiments.batch.task import Task
-from experiments.batch.worker import run_launch
 from experiments.results.failure import Failure, record_failure
 from experiments.results.lock import holder
-from experiments.signals import StopRequest
+from experiments.running.signals import StopRequest
 from tests.experiments.batch import helpers
 from tests.experiments.batch.helpers import clutch_dem, start, stored_bits, table, tiny_case, wait_until
 

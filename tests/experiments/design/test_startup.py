@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from experiments import InputError, load_case, startup
-from experiments.design.parts.drive_train import DriveTrain
-from experiments.design.parts.heat import heat_capacities
 from experiments.design.torque_map import ClutchMap
+from experiments.machine.drive_train import DriveTrain
+from experiments.machine.heat import heat_capacities
 from tests.experiments.design.drives import EXAMPLES
 from validation.published_starts import MEASURED_STARTS
 

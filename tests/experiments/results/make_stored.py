@@ -11,11 +11,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from experiments import sweep
-from experiments.job import Job, fill_rig, save_request
 from experiments.results.frames import frame_paths
 from experiments.results.storage import FORMAT_VERSION
-from experiments.runner import run_jobs
-from experiments.signals import Interrupted
+from experiments.running.job import Job, fill_rig, save_request
+from experiments.running.runner import run_jobs
+from experiments.running.signals import Interrupted
 from tests.experiments.batch.helpers import TINY, UNSTABLE, tiny_case
 
 STORED = Path(__file__).with_name("stored")

@@ -9,10 +9,10 @@ import pytest
 
 from dem import PHYSICS_VERSION
 from experiments import InputError, load_result, load_sweep
-from experiments.job import Job
 from experiments.results.frames import frame_paths, read_frame
 from experiments.results.storage import FORMAT_VERSION, put, writing_hdf5
-from experiments.runner import run_jobs
+from experiments.running.job import Job
+from experiments.running.runner import run_jobs
 from tests.experiments.batch.helpers import ROOT, tiny_case
 from tests.experiments.results.make_stored import STORED
 

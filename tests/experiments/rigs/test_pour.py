@@ -3,11 +3,12 @@ import pytest
 
 from dem.errors import InputError
 from experiments import load_case, load_result, pack
-from experiments.job import Job, fill_rig
+from experiments.machine.shape import under_lid
 from experiments.rigs.pour import Pour
-from experiments.rigs.ring import GRAVITY, under_lid
+from experiments.rigs.ring import GRAVITY
 from experiments.rigs.weighing import weigh_pours
-from experiments.runner import run_jobs
+from experiments.running.job import Job, fill_rig
+from experiments.running.runner import run_jobs
 from validation.published import POURED_RINGS
 
 SMALL = {

@@ -5,7 +5,7 @@ import pytest
 
 from dem.errors import SimulationError
 from experiments import load_result, run
-from experiments.assessment.plan import peer_torque_settings
+from experiments.studies.validation.plan import peer_torque_settings
 from validation.published import SOLVER_TORQUES
 
 SMALL = {"balls.diameter_mm": 8, "drum.width_mm": 26, "balls.mass_kg": 0.9, "output.frames_per_revolution": 0}

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from experiments import InputError, View
+from experiments.machine.solids import Apparatus
 from experiments.view.options import CHOICES
-from experiments.view.scene.apparatus import Apparatus
 
 
 def scene_of(run, **options):

@@ -3,13 +3,13 @@ import re
 import pytest
 
 from dem.errors import InputError
-from tests.validation.study.made_up_evidence import made_up_evidence
+from tests.validation.findings.made_up_evidence import made_up_evidence
+from validation.findings.evidence import Overlay
 from validation.measured.tables import Measurements
 from validation.report.contents import report_sections
 from validation.report.markdown import refresh_page
 from validation.report.page import html_page
 from validation.report.your_data import your_data
-from validation.study.evidence import Overlay
 
 ROWS = [
     {"diameter_mm": 6.0, "mass_kg": 3.032, "speed_rpm": 416.0, "torque_nm": 5.0},

@@ -2,17 +2,15 @@ import numpy as np
 import pytest
 
 from experiments import InputError, resume, transient
-from experiments.design.parts.drive_train import DriveTrain
-from experiments.design.parts.heat import heat_capacities
-from experiments.rigs.transients.free_shafts import FreeShaftRig
+from experiments.machine.drive_train import DriveTrain
+from experiments.machine.heat import heat_capacities
+from experiments.results.plots.standard import plot_result
 from tests.experiments.design.drives import tiny
-
-DRAW = FreeShaftRig.plot
 
 
 @pytest.fixture
 def simulate(tmp_path, monkeypatch):
-    monkeypatch.setattr(FreeShaftRig, "plot", lambda *_: None)
+    monkeypatch.setattr("experiments.simulate._drawn", lambda result, progress: result)
 
     def call(test, settings=None, name="run", **options):
         return transient(test, tiny(settings), out=tmp_path / name, engine="numba", threads=1, **options)
@@ -29,7 +27,7 @@ def test_a_start_locks_and_its_energy_closes(simulate):
     rises = summary["temperature_rise_k"]
     assert heat_capacities(result.case) @ list(rises.values()) == pytest.approx(energy["heat"], rel=0.01)
     assert rises["fill"] > 2 * rises["drum"]
-    DRAW(result, result.folder / "start.png")
+    plot_result(result, result.folder / "start.png")
     assert list(result.folder.glob("*.png"))
 
 

@@ -1,0 +1,32 @@
+"""The pressure of the balls on the drum."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from dem.errors import InputError
+from experiments.analysis.wall_grid import SMOOTHING, WallMap, blank_map, cell_sums, per_area
+from experiments.results.recording import Recording
+
+
+def pressure_map(
+    recording: Recording,
+    wall: str,
+    frames: Iterable[int] = (-1,),
+    *,
+    cells: tuple[int, int] | None = None,
+    smoothing: float = SMOOTHING,
+) -> WallMap:
+    """Normal force per area of wall in Pa, as a mean over `frames`; its `total` is the wall's load in N.
+
+    This is the pressure of the bed as a continuum, far below the Hertz pressure under a ball. `cells` is
+    (around, across), and each contact is spread over `smoothing` ball diameters; 0 gives a plain histogram.
+    """
+    grid, frames = blank_map(recording, wall, cells), list(frames)
+    if not frames:
+        raise InputError("a pressure map needs at least one frame")
+    sums = np.zeros_like(grid.values)
+    for frame in frames:
+        snapshot = recording[frame]
+        sums += cell_sums(grid, recording, snapshot, snapshot.walls.normal_force)
+    return per_area(grid, recording, sums / len(frames), smoothing)

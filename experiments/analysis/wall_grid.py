@@ -1,0 +1,116 @@
+"""A wall of the drum cut into cells, and point loads spread over them."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dem.errors import InputError
+from dem.system import Floats
+from experiments.case.schema import MM
+from experiments.results.frames import Snapshot
+from experiments.results.recording import Recording
+
+DRUM_WALLS = ("inner", "side_low", "side_high", "floor")
+CELLS_PER_DIAMETER = 4
+MOST_CELLS = (720, 120)
+SMOOTHING = 0.6
+"""In mean ball diameters: just enough to hide the rows in which the balls lie."""
+
+
+@dataclass(frozen=True, eq=False)
+class WallMap:
+    """A quantity on cells of (angle, across). Across is z on the inner wall and the radius on a side."""
+
+    wall: str
+    level: float  # m: the inner wall's radius, or a side's z
+    angle_edges: Floats  # rad, from 0 to 2 pi in the rotor's axes
+    edges: Floats  # m, across
+    values: Floats  # (angles, across)
+
+    @property
+    def centres(self) -> Floats:
+        """Of the cells across, in m."""
+        return (self.edges[1:] + self.edges[:-1]) / 2
+
+    @property
+    def band_areas(self) -> Floats:
+        """Of each ring of cells, in m2."""
+        return 2 * math.pi * (self.level if self.wall == "inner" else self.centres) * np.diff(self.edges)
+
+    @property
+    def profile(self) -> Floats:
+        """The mean around the whole circle, at each of `centres`."""
+        return self.values.mean(axis=0)
+
+    @property
+    def total(self) -> float:
+        """The integral over the wall."""
+        return float(self.profile @ self.band_areas)
+
+    def corners(self, angles: Floats) -> Floats:
+        """The points of the wall at `angles` and at `edges`, as (angles, edges, 3), in m."""
+        angle, across = np.meshgrid(angles, self.edges, indexing="ij")
+        level = np.full_like(angle, self.level)
+        radius, z = (level, across) if self.wall == "inner" else (across, level)
+        return np.stack([radius * np.cos(angle), radius * np.sin(angle), z], axis=-1)
+
+
+def drum_walls(recording: Recording) -> tuple[str, ...]:
+    """The walls of this run that have maps."""
+    return tuple(name for name in recording.result.wall_names if name in DRUM_WALLS)
+
+
+def blank_map(recording: Recording, wall: str, cells: tuple[int, int] | None = None) -> WallMap:
+    """Zeros on `cells` (around, across); by default about a quarter of a ball each way."""
+    if wall not in drum_walls(recording):
+        raise InputError(
+            f"there is no map of the wall {wall!r}: choose from {', '.join(drum_walls(recording))}"
+        )
+    case = recording.result.case
+    outer, half_width = case.drum.radius_mm * MM, case.drum.width_mm * MM / 2
+    if wall == "inner":
+        level, low, high = outer, -half_width, half_width
+    else:
+        low = case.packing.gap_factor * outer if recording.is_ring else case.rotor.hub_radius_mm * MM
+        level, high = half_width if wall == "side_high" else -half_width, outer
+    if cells is None:
+        wanted = np.array([2 * math.pi * outer, high - low]) * CELLS_PER_DIAMETER / case.balls.mean_diameter
+        cells = tuple(np.clip(np.ceil(wanted), (120, 4), MOST_CELLS).astype(int))
+    if min(cells) < 1:
+        raise InputError(f"cells = {cells} must be at least 1 each way")
+    angle_edges, edges = np.linspace(0, 2 * math.pi, cells[0] + 1), np.linspace(low, high, cells[1] + 1)
+    return WallMap(wall, level, angle_edges, edges, np.zeros(cells))
+
+
+def cell_sums(grid: WallMap, recording: Recording, snapshot: Snapshot, amounts: Floats) -> Floats:
+    """Adds `amounts`, one for each wall contact, into the cells that they touch.
+
+    A ring's heap leans on the inner wall above the lid; that load goes to the top row.
+    """
+    on_wall = snapshot.walls.bodies[:, 1] == recording.result.wall_names.index(grid.wall)
+    x, y, z = recording.wall_points(snapshot)[on_wall].T
+    across = np.clip(z if grid.wall == "inner" else np.hypot(x, y), grid.edges[0], grid.edges[-1])
+    angle = np.arctan2(y, x) % (2 * math.pi)
+    return np.histogram2d(angle, across, (grid.angle_edges, grid.edges), weights=amounts[on_wall])[0]
+
+
+def per_area(grid: WallMap, recording: Recording, sums: Floats, smoothing: float) -> WallMap:
+    """Each cell's sum over its area, after a Gaussian blur of `smoothing` diameters that keeps the total."""
+    if not (math.isfinite(smoothing) and smoothing >= 0):
+        raise InputError(f"smoothing = {smoothing} must be 0 or more ball diameters")
+    if sigma := smoothing * recording.result.case.balls.mean_diameter:
+        # Mirror images in both edges keep an even load even.
+        sources = (grid.centres, 2 * grid.edges[0] - grid.centres, 2 * grid.edges[-1] - grid.centres)
+        shares = sum(_bell(source[:, None] - grid.centres, sigma) for source in sources) * grid.band_areas
+        sums = sums @ (shares / shares.sum(axis=1, keepdims=True))
+        angles = grid.angle_edges[:-1]
+        radius = grid.band_areas / (2 * math.pi * np.diff(grid.edges))
+        around = _bell(np.minimum(angles, 2 * math.pi - angles)[:, None] * radius, sigma)
+        spectrum = np.fft.rfft(sums, axis=0) * np.fft.rfft(around / around.sum(axis=0), axis=0)
+        sums = np.maximum(np.fft.irfft(spectrum, len(angles), axis=0), 0.0)
+    return replace(grid, values=sums * len(sums) / grid.band_areas)
+
+
+def _bell(distance: Floats, sigma: float) -> Floats:
+    return np.exp(-0.5 * (distance / sigma) ** 2)

@@ -1,1 +1,0 @@
-"""Holding the solver against evidence: the validation study, and calibration to measured torques."""

@@ -1,0 +1,103 @@
+"""Where friction heat goes. Fill, drum and rotor each have one temperature; only the drum meets the air."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from dem.system import Floats
+from experiments.case import Case
+from experiments.case.schema import MM
+from experiments.machine.bodies import drum_body, drum_outer_area, gap_factor, rotor_body
+
+BODIES = ("fill", "drum", "rotor")
+WALLS = ("inner", "sides", "vanes")
+PLACES = (*WALLS, "balls")
+"""Where heat is made: on three groups of walls, and between balls."""
+LEAST_ROTOR_MASS = 0.01
+"""Of the fill's, so that a rotor with no hub and vanes of no thickness still has a temperature."""
+
+
+def heat_capacities(case: Case) -> Floats:
+    """Of BODIES, in J/K."""
+    fill = case.balls.mass_kg
+    masses = [fill, drum_body(case).mass, max(rotor_body(case).mass, LEAST_ROTOR_MASS * fill)]
+    return case.thermal.specific_heat_j_kg_k * np.array(masses)
+
+
+def heat_taken(case: Case, made: Mapping[str, float | Floats]) -> Floats:
+    """What each of BODIES takes of the heat made at PLACES, in the same unit."""
+    share, on_drum = case.thermal.ball_share, made["inner"] + made["sides"]
+    to_fill = made["balls"] + share * (on_drum + made["vanes"])
+    return np.array([to_fill, (1 - share) * on_drum, (1 - share) * made["vanes"]])
+
+
+def wear_per_joule(case: Case) -> float:
+    """In mm3 for each J of sliding heat."""
+    friction, wear = case.contact.friction_on_walls, case.wear
+    return archard(wear.coefficient, wear.hardness_gpa * 1e9, friction, unit=MM**3) if friction else 0.0
+
+
+def archard(coefficient: float, hardness: float, friction: float, unit: float = 1.0) -> float:
+    """K/(H mu): the volume worn, in `unit` m3, for each J of sliding heat, which is mu x force x distance."""
+    return coefficient / (hardness * friction * unit)
+
+
+def by_body(values: Floats) -> dict[str, float]:
+    return dict(zip(BODIES, values.tolist(), strict=True))
+
+
+@dataclass(frozen=True)
+class Network:
+    """C T' = q - K T for the rises T over ambient, solved exactly in its modes."""
+
+    rates: Floats  # 1/s, at which each mode decays
+    shapes: Floats  # (bodies, modes), with shapes' C shapes = 1
+    capacities: Floats  # J/K
+
+    @classmethod
+    def of(cls, case: Case) -> Self:
+        radius, width, psi = case.drum.radius_mm * MM, case.drum.width_mm * MM, gap_factor(case)
+        contact = case.thermal.contact_w_m2_k
+        drum = contact * 2 * math.pi * radius * (width + radius * (1 - psi**2))
+        vanes = contact * 2 * case.rotor.vanes * width * radius * (1 - psi)
+        air = case.thermal.cooling_w_m2_k * drum_outer_area(case)
+        conductance = np.array([[drum + vanes, -drum, -vanes], [-drum, drum + air, 0], [-vanes, 0, vanes]])
+        capacities = heat_capacities(case)
+        scale = capacities**-0.5
+        rates, vectors = np.linalg.eigh(scale[:, None] * conductance * scale)
+        return cls(rates, scale[:, None] * vectors, capacities)
+
+    def rises(self, time: Floats, heat: Floats) -> Floats:
+        """(times, bodies) in K from cold, given the J that each body has taken by each time."""
+        modes = np.zeros_like(heat)
+        for row, (dt, gained) in enumerate(zip(np.diff(time), np.diff(heat, axis=0), strict=True), start=1):
+            decay = self.rates * dt
+            kept = -np.expm1(-decay) / decay
+            modes[row] = modes[row - 1] * np.exp(-decay) + kept * (gained @ self.shapes)
+        return modes @ self.shapes.T
+
+    def steady_rises(self, power: Floats) -> Floats:
+        """In K, if each body takes `power` W for ever."""
+        return self.shapes @ (power @ self.shapes / self.rates)
+
+    def shortest_period(self, time: Floats, rises: Floats, room: Floats) -> float:
+        """How often, in s, a start with these `rises` from cold may recur and keep each body within `room` K.
+
+        In each mode, the earlier starts leave a geometric series on top of the present one.
+        """
+        left = (rises[-1] * self.capacities) @ self.shapes
+
+        def is_cool(period: float) -> bool:
+            decays = np.exp(-np.outer(time + period - time[-1], self.rates)) / -np.expm1(-self.rates * period)
+            return bool(np.all(rises + (left * decays) @ self.shapes.T <= room))
+
+        if np.any(rises >= room):
+            return math.inf
+        short, long = float(time[-1]), float(time[-1] + 40 / self.rates.min())
+        for _ in range(50):
+            middle = math.sqrt(short * long)
+            short, long = (short, middle) if is_cool(middle) else (middle, long)
+        return long

@@ -1,0 +1,1 @@
+"""The continuum models of a case."""

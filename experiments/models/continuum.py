@@ -1,0 +1,162 @@
+"""The continuum models of a case: torque at once, with no simulation."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from dem.errors import InputError
+from experiments.case import Case, CaseSource, load_case
+from experiments.case.schema import MM
+from experiments.machine.fit import chamber_capacity, innermost_radius
+from packing.porosity_law import shipped_law
+from validation.continuum import MODELS, Fill, Model, Torque, torque
+
+FILL_SOURCES = ("auto", "mass", "gap-factor")
+THIN_FILL = 2.0
+"""In diameters. A shallower fill is no fluid: its balls roll, and hardly press on the side walls."""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What the continuum models say of a case."""
+
+    case: Case
+    fill: Fill
+    fill_from: str  # "mass" or "gap-factor"
+    warnings: tuple[str, ...]
+
+    def torque(self, model: Model) -> Torque:
+        """In N m, by `paper` or `free_surface`, with the case's wall friction."""
+        return torque(
+            model, self.fill, speed=self.case.drive.speed, friction=self.case.contact.friction_on_walls
+        )
+
+    @property
+    def depth(self) -> float:
+        """Of the fill, in ball diameters."""
+        return _depth(self.case, self.fill)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """What `--json` prints; torques are in N m."""
+        torques = {name: self.torque(name) for name in MODELS}
+        return {
+            "gap_factor": self.fill.gap_factor,
+            "porosity": self.fill.porosity,
+            "porosity_from": "law" if self.case.packing.porosity is None else "case",
+            "mass_kg": self.fill.mass,
+            "fill_from": self.fill_from,
+            "mass_centre_radius_mm": self.fill.mass_centre_radius / MM,
+            **{name: {**parts._asdict(), "total": parts.total} for name, parts in torques.items()},
+            "warnings": list(self.warnings),
+        }
+
+    def plot(self, path: str | Path) -> Path:
+        """Draw the papers' curves for this drum and these balls, as .png, .svg or .pdf."""
+        path = Path(path)
+        if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+            raise InputError(f"cannot plot to {path}: end the name in .png, .svg or .pdf")
+        from validation.continuum_plot import continuum_curves
+        from validation.figures import save_figure
+
+        figure = continuum_curves(
+            self.fill,
+            lambda gap_factor: fill_porosity(self.case, gap_factor),
+            speed=self.case.drive.speed,
+            friction=self.case.contact.friction_on_walls,
+        )
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            return save_figure(figure, path)
+        except OSError as error:
+            raise InputError(f"cannot plot to {path}: {error.strerror}; choose another name") from None
+
+
+def model(
+    case: CaseSource = None, settings: Mapping[str, Any] | None = None, *, fill_from: str = "auto"
+) -> Estimate:
+    """The published torque and its free-surface form, as `clutch-dem model` gives them.
+
+    The fill follows from `balls.mass_kg` ("mass") or from `packing.gap_factor` ("gap-factor"). "auto" takes
+    the gap factor if the case gives it and gives no mass.
+
+    >>> round(model(settings={"packing.porosity": 0.42}).summary["free_surface"]["total"], 2)
+    20.26
+    """
+    case, warnings = load_case(case, settings), []
+    if fill_from not in FILL_SOURCES:
+        raise InputError(
+            f"the fill cannot be taken from {fill_from!r}: choose one of {', '.join(FILL_SOURCES)}"
+        )
+    _check_drum(case)
+    if fill_from == "auto":
+        has_gap = "gap_factor" in case.packing.model_fields_set
+        has_mass = "mass_kg" in case.balls.model_fields_set or case.balls.chamber_masses_kg is not None
+        fill_from = "gap-factor" if has_gap and not has_mass else "mass"
+        if has_gap and has_mass:
+            warnings.append("the fill follows the mass; to use packing.gap_factor, add --from gap-factor")
+    fill = _fill_of_mass(case) if fill_from == "mass" else _fill_to(case, case.packing.gap_factor)
+    return Estimate(case, fill, fill_from, (*warnings, *_range_warnings(case, fill)))
+
+
+def fill_porosity(case: Case, gap_factor: float) -> float:
+    """`packing.porosity`, or else the fitted law's value for the case's balls at this gap factor."""
+    return case.packing.porosity or shipped_law().porosity(
+        gap_factor, case.balls.mean_diameter, **_drum(case)
+    )
+
+
+def _drum(case: Case) -> dict[str, float]:
+    return {"drum_radius": case.drum.radius_mm * MM, "width": case.drum.width_mm * MM}
+
+
+def _check_drum(case: Case) -> None:
+    largest, room = max(case.balls.diameters) / MM, min(case.drum.radius_mm, case.drum.width_mm)
+    if largest >= room:
+        raise InputError(
+            f"balls.diameter_mm = {largest:g} does not fit the drum: use balls under {room:g} mm"
+        )
+
+
+def _fill_to(case: Case, gap_factor: float) -> Fill:
+    porosity, density = fill_porosity(case, gap_factor), case.material.density_kg_m3
+    return Fill(gap_factor=gap_factor, porosity=porosity, density=density, **_drum(case))
+
+
+def _fill_of_mass(case: Case) -> Fill:
+    mass, hub = case.balls.mass_kg, case.rotor.hub_radius_mm
+    if mass > (most := _fill_to(case, min(hub / case.drum.radius_mm, 1.0)).mass):
+        raise InputError(
+            f"balls.mass_kg = {mass:g} overfills the drum: {most:.4g} kg fit between rotor.hub_radius_mm = "
+            f"{hub:g} and drum.radius_mm = {case.drum.radius_mm:g}; use less mass or a smaller hub"
+        )
+    return Fill.from_mass(
+        mass,
+        porosity=lambda gap_factor: fill_porosity(case, gap_factor),
+        density=case.material.density_kg_m3,
+        **_drum(case),
+    )
+
+
+def _depth(case: Case, fill: Fill) -> float:
+    return fill.drum_radius * (1 - fill.gap_factor) / case.balls.mean_diameter
+
+
+def _range_warnings(case: Case, fill: Fill) -> list[str]:
+    diameter, warnings = case.balls.mean_diameter, []
+    if (depth := _depth(case, fill)) < THIN_FILL:
+        warnings.append(
+            f"the fill is only {depth:.2g} balls deep, where both models can be far too high: "
+            "check with `clutch-dem run`"
+        )
+    if innermost_radius(case) >= fill.drum_radius or fill.mass > case.rotor.vanes * chamber_capacity(case):
+        warnings.append("this fill overfills the chambers: the models leave out the rotor's own volume")
+    fitted = len(set(case.balls.diameters)) == 1 and shipped_law().covers(
+        fill.gap_factor, diameter, **_drum(case)
+    )
+    if case.packing.porosity is None and not fitted:
+        warnings.append(
+            "this fill is outside the range of the porosity law: set packing.porosity if you know it"
+        )
+    return warnings

@@ -1,0 +1,45 @@
+"""The torque test's plot."""
+
+from pathlib import Path
+
+import numpy as np
+
+from experiments.machine.shape import WALL_GROUPS
+from experiments.results.result import Result
+from validation.figures import COLOURS, new_figure, save_figure
+
+
+def plot_torque(result: Result, path: Path) -> None:
+    """Torque on each wall against time, with the phases and the averaged window marked."""
+    series, summary, case = result.series, result.summary, result.case
+    time, torque = series["time"], series["wall_torque"].sum(axis=1)
+    figure, axes = new_figure()
+    window = round(summary["averaged_revolutions"] * case.solver.samples_per_revolution)
+    edges = np.concatenate([[0.0], time])
+    axes.axvspan(edges[-window - 1], edges[-1], color="0.92", label="averaged")
+    labels = {"total": "total", "inner": "inner wall", "sides": "side walls"}
+    for (name, label), colour in zip(labels.items(), COLOURS, strict=False):
+        mean, interval = summary["torque_nm"][name], summary["torque_ci95_nm"][name]
+        axes.plot(
+            time,
+            torque[:, WALL_GROUPS[name]].sum(axis=1),
+            color=colour,
+            label=f"{label}: {mean:.3g} ± {interval:.2g} N m",
+        )
+    for phase, first, count in zip(
+        *np.unique(series["phase"], return_index=True, return_counts=True), strict=True
+    ):
+        axes.axvline(edges[first], color="0.6", linewidth=0.6)
+        name = (
+            result.phases[phase]
+            .replace(" change", "\nchange")
+            .replace("at slip", f"slip {case.drive.slip:g}")
+        )
+        middle = (edges[first] + edges[first + count]) / 2
+        axes.text(
+            middle, 1.01, name, transform=axes.get_xaxis_transform(), ha="center", va="bottom", size="small"
+        )
+    axes.set(xlabel="Time (s)", ylabel="Torque on the drum (N m)", xlim=(0, time[-1]))
+    title = None if summary["steady"] else "not steady"
+    figure.legend(loc="outside lower center", ncols=2, frameon=False, title=title)
+    save_figure(figure, path)

@@ -1,0 +1,42 @@
+"""The plot of a start, a jam or a breakaway test."""
+
+from pathlib import Path
+
+import numpy as np
+
+from experiments.case.schema import RPM
+from experiments.machine.heat import BODIES
+from experiments.machine.shape import WALL_GROUPS
+from experiments.results.friction_heat import temperature_rises
+from experiments.results.result import Result
+from validation.figures import new_figure, save_figure
+
+
+def plot_transient(result: Result, path: Path) -> None:
+    """Speeds, torque and temperatures against time, with the phases marked."""
+    series, case = result.series, result.case
+    # A start's clock, as in its summary, runs from switching on.
+    at_rest = series.durations[series["phase"] == 0].sum() if result.kind == "start" else 0.0
+    edges = np.concatenate([[0.0], series["time"]]) - at_rest
+    time = edges[1:]
+    figure, panels = new_figure(3, size=(7.0, 6.5), sharex=True)
+    speeds, torques, rises = panels
+    for shaft in ("rotor", "drum"):
+        speeds.plot(time, series[f"{shaft}_speed"] / RPM, label=shaft)
+    torques.plot(time, series["wall_torque"][..., WALL_GROUPS["total"]].sum(axis=(1, 2)), linewidth=1)
+    if (peak := result.summary.get("breakaway_torque_nm")) is not None:
+        torques.axhline(peak, color="C3", linestyle="--", linewidth=1, label=f"breakaway: {peak:.3g} N m")
+        torques.legend(loc="lower right")
+    rises.plot(time, temperature_rises(case, series), label=BODIES)
+    starts = np.unique(series["phase"], return_index=True)
+    for phase, first in zip(*starts, strict=True):
+        for panel in panels:
+            panel.axvline(edges[first], color="0.6", linewidth=0.6)
+        place = speeds.get_xaxis_transform()
+        speeds.text(edges[first], 1.02, result.phases[phase], transform=place, rotation=35, size="small")
+    speeds.set(ylabel="Speed (rpm)")
+    torques.set(ylabel="Torque on the drum (N m)")
+    rises.set(xlabel="Time (s)", ylabel="Temperature rise (K)", xlim=(edges[0], time[-1]))
+    speeds.legend()
+    rises.legend()
+    save_figure(figure, path)

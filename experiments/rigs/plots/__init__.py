@@ -1,1 +1,0 @@
-"""Each rig's standard plot."""

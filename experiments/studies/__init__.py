@@ -1,0 +1,1 @@
+"""Holding the solver against evidence."""

@@ -1,0 +1,1 @@
+"""Fitting contact inputs to measured torques."""

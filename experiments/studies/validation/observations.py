@@ -1,0 +1,151 @@
+"""Finished runs, and users' tables, as the plain records that the report is made from."""
+
+import math
+from statistics import fmean
+
+import numpy as np
+from scipy.special import stdtrit
+
+from dem.errors import SimulationError
+from dem.system import Floats
+from experiments.case import Case
+from experiments.case.schema import MM
+from experiments.machine.shape import WALL_GROUPS
+from experiments.models import continuum
+from experiments.results.result import Result
+from experiments.rigs.statistics import ci95
+from experiments.studies.table_rows import blaming, row_case
+from packing import measures
+from packing.porosity_law import shipped_law
+from validation.continuum import MODELS
+from validation.findings.evidence import (
+    STIFFNESS,
+    Breakaway,
+    Overlay,
+    PourRun,
+    Shell,
+    Starts,
+    TorqueRun,
+    Value,
+)
+from validation.measured.tables import Measurements
+
+
+def torque_run(seeds: list[Result]) -> TorqueRun:
+    """One case, pooled over its seeds. The side pressure is the first seed's."""
+    first, summaries = seeds[0], [result.summary for result in seeds]
+    inner, sides, total = (
+        pooled(
+            [Value(s["torque_nm"][wall], s["torque_ci95_nm"][wall]) for s in summaries],
+            first.case.rotor.vanes,
+        )
+        for wall in ("inner", "sides", "total")
+    )
+    return TorqueRun(
+        settings={**first.case.flat(), STIFFNESS: first.summary["stiffness_scale"]},
+        inner=inner,
+        sides=sides,
+        total=total,
+        steady=all(summary["steady"] for summary in summaries),
+        mean_layers=fmean(summary["mean_layers"] for summary in summaries),
+        deepest_layers=max(summary["deepest_layers"] for summary in summaries),
+        mass_centre_radius_mm=_mean(np.concatenate([_mass_centre_radii(result) for result in seeds]) / MM),
+        side_pressure=side_pressure(first),
+        fill=continuum.model(first.case, fill_from="mass").fill,
+        folders=tuple(result.folder.name for result in seeds),
+    )
+
+
+def pooled(means: list[Value], samples: int) -> Value:
+    """The mean of means that each have Student's interval over `samples` independent samples."""
+    narrowing = stdtrit(len(means) * (samples - 1), 0.975) / stdtrit(samples - 1, 0.975)
+    spread = math.hypot(*(value.ci95 for value in means)) / len(means)
+    return Value(fmean(value.mean for value in means), float(narrowing * spread))
+
+
+def pour_run(result: Result) -> PourRun:
+    summary, case = result.summary, result.case
+    return PourRun(
+        diameter_mm=case.balls.mean_diameter / MM,
+        gap_factor=case.packing.gap_factor,
+        weighed=Value(summary["porosity"], summary["porosity_ci95"]),
+        geometric=Value(summary["porosity_geometric"], summary["porosity_geometric_ci95"]),
+        law=continuum.fill_porosity(case, case.packing.gap_factor),
+        law_covers=shipped_law().covers(
+            case.packing.gap_factor,
+            case.balls.mean_diameter,
+            drum_radius=case.drum.radius_mm * MM,
+            width=case.drum.width_mm * MM,
+        ),
+        pours=summary["pours"],
+        steady=summary["steady"] and summary["full"],
+        folder=result.folder.name,
+    )
+
+
+def breakaway(result: Result) -> Breakaway:
+    summary = result.summary
+    return Breakaway(
+        Value(summary["breakaway_torque_nm"], summary["breakaway_torque_ci95_nm"]), summary["slipped"]
+    )
+
+
+def starts(seeds: list[Result]) -> Starts:
+    for result in seeds:
+        if not result.summary["locked"]:
+            raise SimulationError(f"the start in {result.folder} never locked, so it has no slip time")
+    case, rises = seeds[0].case, [result.summary["temperature_rise_k"] for result in seeds]
+    return Starts(
+        diameter_mm=case.balls.mean_diameter / MM,
+        load=case.load.torque_nm or 0.0,
+        slip_time_s=_mean(np.array([result.summary["slip_time_s"] for result in seeds])),
+        fill_over_drum_heating=_mean(np.array([rise["fill"] / rise["drum"] for rise in rises])),
+    )
+
+
+def side_pressure(result: Result) -> list[Shell]:
+    """The final load on the side walls over their whole area, in shells that each hold one layer of balls."""
+    case, (_, contacts) = result.case, result.contacts()
+    ball, wall = contacts.bodies.T
+    on_side = np.isin(wall, np.arange(len(result.wall_names))[WALL_GROUPS["sides"]])
+    drum, diameter, chambers = case.drum.radius_mm * MM, case.balls.mean_diameter, case.rotor.vanes
+    distance, pitch = measures.axis_distance(result.state.position), measures.LAYER_PITCH * diameter
+    layers = math.ceil((drum - diameter - distance.min()) / pitch) + 1
+    edges = np.append(np.maximum(drum - diameter - pitch * np.arange(layers)[::-1], 0.0), drum)
+    load = np.histogram2d(
+        distance[ball[on_side]],
+        result.system.chamber[ball[on_side]],
+        (edges, np.arange(chambers + 1)),
+        weights=contacts.normal_force[on_side],
+    )[0]
+    area = 2 * np.pi * np.diff(edges**2) / chambers
+    return [
+        Shell(float(edges[shell] / MM), float(edges[shell + 1] / MM), _mean(load[shell] / area[shell]))
+        for shell in range(layers)
+    ]
+
+
+def overlay(table: Measurements, case: Case) -> Overlay:
+    """The table's rows are taken as measured in `case`'s drum."""
+    modelled = []
+    for index, row in enumerate(table.rows):
+        with blaming(table, index):
+            own = row_case(case, row)
+            if table.kind == "porosity":
+                modelled.append({"law": continuum.fill_porosity(own, own.packing.gap_factor)})
+            else:
+                models = continuum.model(own, fill_from="mass")
+                modelled.append({name: models.torque(name).total for name in MODELS})
+    return Overlay(table, modelled)
+
+
+def _mass_centre_radii(result: Result) -> Floats:
+    """Of each chamber, in m."""
+    chamber, mass = result.system.chamber, result.system.mass
+    return np.bincount(chamber, mass * measures.axis_distance(result.state.position)) / np.bincount(
+        chamber, mass
+    )
+
+
+def _mean(values: Floats) -> Value:
+    return Value(float(values.mean()), ci95(values))

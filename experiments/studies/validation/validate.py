@@ -1,0 +1,166 @@
+"""The validation study: run what is missing, gather the evidence, write the report."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from dem.errors import InputError
+from experiments.batch.cases import run_cases
+from experiments.batch.task import Outcome
+from experiments.case import Case
+from experiments.results.folder import DEFAULT_PARENT, set_aside
+from experiments.results.result import Result, current_versions, load_result
+from experiments.results.storage import reading_json, replacing, write_json
+from experiments.running.progress import Progress, silent
+from experiments.studies.validation.observations import breakaway, overlay, pour_run, starts, torque_run
+from experiments.studies.validation.plan import FULL, QUICK, Scope, ValidationPlan
+from validation.findings.benchmarks import run_benchmarks
+from validation.findings.evidence import Benchmark, Evidence, Overlay, PourRun, TorqueRun
+from validation.findings.summary import summarise
+from validation.measured.tables import read_measurements
+from validation.report.contents import report_sections
+from validation.report.page import html_page
+
+FINDINGS, REPORT = "validation.json", "report.html"
+MOST_OVERLAID_ROWS = 2000
+_EVIDENCE = TypeAdapter(Evidence)
+
+
+@dataclass(frozen=True)
+class Validation:
+    """A finished study."""
+
+    summary: dict[str, Any]  # what `--json` prints
+    evidence: Evidence
+    report: Path
+    earlier: Path | None = None  # where another report that the folder held is now
+
+
+def validate(
+    *,
+    quick: bool = False,
+    data: Iterable[str | Path] | str | Path = (),
+    out: str | Path | None = None,
+    engine: str = "auto",
+    jobs: int | None = None,
+    progress: Progress = silent,
+) -> Validation:
+    """Repeat the published study and write report.html and validation.json, as `clutch-dem validate` does.
+
+    Runs are kept in `out` (runs/validation by default) and reused, `jobs` at a time. `data` are CSV tables of
+    torque or porosity, measured in the published drum, to set beside the results. A quick study
+    in a full one's folder writes report-quick.html and validation-quick.json.
+    """
+    paths = [data] if isinstance(data, str | Path) else data
+    folder = DEFAULT_PARENT / "validation" if out is None else Path(out)
+    return run_study(QUICK if quick else FULL, paths, folder, engine, jobs, progress)
+
+
+def run_study(
+    scope: Scope, data: Iterable[str | Path], folder: Path, engine: str, jobs: int | None, progress: Progress
+) -> Validation:
+    plan = ValidationPlan(scope)
+    overlays = [_read_overlay(path, plan.measured_case) for path in data]
+    outcomes = run_cases(plan.runs, folder, engine=engine, jobs=jobs, retry_failed=True, progress=progress)
+    progress("benchmarks", 1.0)
+    evidence = _gather(plan, outcomes, run_benchmarks(engine), overlays)
+    progress("reporting", 1.0)
+    summary = summarise(evidence)
+    report, findings = _files(folder, scope)
+    earlier = set_aside(report, findings) if _would_lose(findings, evidence) else None
+    write_json(findings, "validation", {**summary, "evidence": _EVIDENCE.dump_python(evidence, mode="json")})
+    with replacing(report) as path:
+        path.write_text(html_page("Validation of clutch-dem", report_sections(evidence)), encoding="utf-8")
+    return Validation(summary, evidence, report, earlier)
+
+
+def load_evidence(folder: str | Path) -> Evidence:
+    """What the study in `folder` observed."""
+    return _read_evidence(Path(folder) / FINDINGS)
+
+
+def _read_evidence(findings: Path) -> Evidence:
+    with reading_json(findings, "validation") as content:
+        try:
+            return _EVIDENCE.validate_python(content["evidence"])
+        except ValidationError:
+            raise InputError(f"{findings} is damaged: run `clutch-dem validate` again") from None
+
+
+def _files(folder: Path, scope: Scope) -> tuple[Path, Path]:
+    """The report and the findings. A full study keeps the plain names."""
+    report, findings = folder / REPORT, folder / FINDINGS
+    with suppress(InputError):
+        if scope.name != FULL.name and _read_evidence(findings).scope == FULL.name:
+            report, findings = (path.with_stem(f"{path.stem}-{scope.name}") for path in (report, findings))
+    return report, findings
+
+
+def _would_lose(findings: Path, evidence: Evidence) -> bool:
+    """Whether the file holds another study, or a user's table that `evidence` lacks."""
+    try:
+        held = _read_evidence(findings)
+    except InputError:
+        return findings.exists()
+    tables = [each.table for each in evidence.overlays]
+    same_study = (held.scope, held.versions.get("physics")) == (
+        evidence.scope,
+        evidence.versions.get("physics"),
+    )
+    return not same_study or any(each.table not in tables for each in held.overlays)
+
+
+def _read_overlay(path: str | Path, case: Case) -> Overlay:
+    table = read_measurements(path)
+    if len(table.rows) > MOST_OVERLAID_ROWS:
+        raise InputError(
+            f"{path} has {len(table.rows):,} rows, and a report takes {MOST_OVERLAID_ROWS:,}: average or "
+            "thin them"
+        )
+    return overlay(table, case)
+
+
+def _gather(
+    plan: ValidationPlan, outcomes: list[Outcome], benchmarks: list[Benchmark], overlays: list[Overlay]
+) -> Evidence:
+    summaries = {outcome.folder: outcome.checked() for outcome in outcomes}
+    folders = {(outcome.kind, outcome.case): outcome.folder for outcome in outcomes}
+
+    def result(kind: str, case: Case) -> Result:
+        return load_result(folders[kind, case])
+
+    @cache
+    def run(case: Case) -> TorqueRun:
+        return torque_run([result("run", seeded) for seeded in plan.with_each_seed(case)])
+
+    def pour(case: Case) -> PourRun:
+        return pour_run(result("pack", case))
+
+    def series(key: str, cases: list[Case]) -> list[TorqueRun]:
+        return sorted({run(case)[key]: run(case) for case in cases}.values(), key=lambda each: each[key])
+
+    scope = plan.scope
+    return Evidence(
+        scope=scope.name,
+        versions={
+            **current_versions(),
+            "engine": ", ".join(sorted({s["engine"] for s in summaries.values()})),
+        },
+        stepping_s=sum(s["balls"] * s["steps"] / s["ball_steps_per_s"] for s in summaries.values()),
+        measured_case=run(plan.measured_case),
+        breakaway=breakaway(result("breakaway", plan.measured_case)),
+        matrix=[run(case) for case in plan.matrix],
+        series={key: series(key, cases) for key, cases in plan.series.items()},
+        thin_rolling=series("contact.rolling_friction", plan.thin_rolling),
+        starts=[starts([result("start", case) for case in seeds]) for seeds in plan.starts],
+        pours=[pour(case) for case in plan.pours],
+        peer_torques=list(zip(scope.peer_torques, map(run, plan.peer_torques), strict=True)),
+        peer_pours=list(zip(scope.peer_pours, map(pour, plan.peer_pours), strict=True)),
+        benchmarks=benchmarks,
+        overlays=overlays,
+    )

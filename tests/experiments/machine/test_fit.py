@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+
+from dem.errors import InputError
+from experiments.case import load_case
+from experiments.machine.fit import chamber_area, chamber_capacity, check_clutch
+from experiments.running import job
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"balls.mass_kg": 12}, r"balls.mass_kg = 12 overfills the drum: at most 7\.\d+ kg"),
+        ({"balls.chamber_masses_kg": [0.5] * 5 + [2]}, "balls.chamber_masses_kg = 2 overfills"),
+        ({"balls.mass_kg": 0.001}, "less than one ball"),
+        ({"balls.diameter_mm": 60}, "does not fit between two vanes"),
+        ({"drum.width_mm": 6}, "does not fit between the side walls"),
+        ({"rotor.hub_radius_mm": 86}, "does not fit between hub and drum"),
+        ({"rotor.hub_radius_mm": 90}, "leaves no room"),
+        ({"rotor.vane_thickness_mm": 100}, "fill the drum"),
+        ({"balls.diameter_mm": 0.3}, "past the limit of 5,000,000"),
+        ({"balls.diameter_mm": [1, 8]}, "at most 5 times"),
+    ],
+)
+def test_a_clutch_that_cannot_be_filled_is_refused(settings, cause):
+    with pytest.raises(InputError, match=cause):
+        check_clutch(load_case(settings=settings))
+
+
+def test_a_case_past_the_free_memory_is_refused(monkeypatch):
+    monkeypatch.setattr(job, "free_memory", lambda: 10**8)
+    with pytest.raises(InputError, match=r"0\.1 GB is free"):
+        job.check_job("run", load_case(settings={"balls.diameter_mm": 1}))
+
+
+@pytest.mark.parametrize(
+    "rotor", [{}, {"vanes": 2}, {"vanes": 12, "vane_thickness_mm": 20, "hub_radius_mm": 0}]
+)
+def test_chamber_area_agrees_with_counting_points(rotor):
+    case = load_case(settings={"rotor": rotor})
+    x, y = np.meshgrid(*[np.linspace(-90, 90, 1500)] * 2)
+    angle, half = 2 * np.pi / case.rotor.vanes, case.rotor.vane_thickness_mm / 2
+    inside = (y > half) & (x * np.sin(angle) - y * np.cos(angle) > half)
+    inside &= (np.hypot(x, y) < 90) & (np.hypot(x, y) > case.rotor.hub_radius_mm)
+    assert chamber_area(case) == pytest.approx(inside.mean() * 0.18**2, rel=0.005)
+
+
+@pytest.mark.parametrize("settings", [{"balls.diameter_mm": 8}, {"balls.diameter_mm": 12, "rotor.vanes": 3}])
+def test_the_stated_capacity_can_really_be_filled(settings):
+    case = load_case(settings=settings)
+    full = case.changed({"balls.mass_kg": 0.9999 * case.rotor.vanes * chamber_capacity(case)})
+    check_clutch(full)
+    rig, _ = job.fill_rig("run", full)
+    assert rig.system.mass.sum() == pytest.approx(full.balls.mass_kg, rel=0.005)
