@@ -8,8 +8,8 @@ height to the next gives the volume to about 1e-8 of a sphere. Spheres cut by z 
 import math
 
 import numpy as np
-from numba import njit
 
+from dem.native.jit import compiled
 from dem.system import Floats
 
 # Nodes on [0, 1], crowded to both ends, where the area grows as a power 3/2.
@@ -18,7 +18,7 @@ _NODES = 0.5 + 0.5 * np.sin(0.5 * np.pi * _ROOTS)
 _WEIGHTS = 0.25 * np.pi * np.cos(0.5 * np.pi * _ROOTS) * _ROOT_WEIGHTS
 
 
-@njit(cache=True)
+@compiled
 def volume_in_rings(position: Floats, radius: Floats, radii: Floats, heights: Floats) -> Floats:
     """Solid volume in each cell between ascending `radii` (rows) and ascending `heights` (columns)."""
     volume = np.zeros((len(radii) - 1, len(heights) - 1))
@@ -36,7 +36,7 @@ def volume_in_rings(position: Floats, radius: Floats, radii: Floats, heights: Fl
     return volume
 
 
-@njit(cache=True)
+@compiled
 def volume_in_box(position: Floats, radius: Floats, low: Floats, high: Floats) -> float:
     """Solid volume between the corners `low` and `high`."""
     volume = 0.0
@@ -54,18 +54,18 @@ def volume_in_box(position: Floats, radius: Floats, low: Floats, high: Floats) -
     return volume
 
 
-@njit(cache=True)
+@compiled
 def _cells_reached(edges: Floats, centre: float, size: float) -> tuple[int, int]:
     first = max(int(np.searchsorted(edges, centre - size, side="right")) - 1, 0)
     return first, min(int(np.searchsorted(edges, centre + size)), len(edges) - 1)
 
 
-@njit(cache=True)
+@compiled
 def _volume_in_slab(size: float, low: float, high: float) -> float:
     return math.pi * (size * size * (high - low) - (high**3 - low**3) / 3)
 
 
-@njit(cache=True)
+@compiled
 def _slices(size: float, low: float, high: float, kinks: tuple[float, ...]) -> Floats:
     """Rows of (radius, thickness) from `low` to `high`; spans end at the radii in `kinks`."""
     heights = np.empty(2 * len(kinks) + 2)
@@ -85,7 +85,7 @@ def _slices(size: float, low: float, high: float, kinks: tuple[float, ...]) -> F
     return slices[:count]
 
 
-@njit(cache=True)
+@compiled
 def _volume_in_cylinder(size: float, offset: float, bore: float, low: float, high: float) -> float:
     """Of a sphere `offset` from the axis, between heights `low` and `high` above its centre."""
     if bore <= max(offset - size, 0.0):
@@ -98,7 +98,7 @@ def _volume_in_cylinder(size: float, offset: float, bore: float, low: float, hig
     return volume
 
 
-@njit(cache=True)
+@compiled
 def _volume_past_corner(size: float, x: float, y: float, low: float, high: float) -> float:
     """Of a sphere at the origin, beyond both `x` and `y`, between heights `low` and `high`."""
     if max(x, y) >= size:
@@ -111,12 +111,12 @@ def _volume_past_corner(size: float, x: float, y: float, low: float, high: float
     return volume
 
 
-@njit(cache=True)
+@compiled
 def _slice_radius(size: float, height: float) -> float:
     return math.sqrt(max(size * size - height * height, 0.0))
 
 
-@njit(cache=True)
+@compiled
 def _lens_area(a: float, b: float, apart: float) -> float:
     """The area common to two discs of radii `a` and `b`."""
     if apart >= a + b:
@@ -129,7 +129,7 @@ def _lens_area(a: float, b: float, apart: float) -> float:
     return sectors - apart * half_chord
 
 
-@njit(cache=True)
+@compiled
 def _area_past_corner(disc: float, x: float, y: float) -> float:
     """Of a disc at the origin, beyond both `x` and `y`. Mirror images reduce it to x, y >= 0."""
     u, v = abs(x), abs(y)
@@ -142,7 +142,7 @@ def _area_past_corner(disc: float, x: float, y: float) -> float:
     return area
 
 
-@njit(cache=True)
+@compiled
 def _area_in_quadrant(disc: float, x: float, y: float) -> float:
     if x * x + y * y >= disc * disc:
         return 0.0

@@ -1,7 +1,6 @@
 """Numba's compiler behind a cache that notices edits in other files."""
 
 import hashlib
-import os
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -9,6 +8,8 @@ from typing import Any
 
 import numba
 from llvmlite import binding
+
+from dem.caches import writable_cache
 
 _DEM = Path(__file__).parents[1]
 _SOURCES = ("physics/*.py", "native/*.py", "neighbours.py", "engines/numba_engine/*.py")
@@ -31,10 +32,16 @@ def kernel(function: Callable[..., Any]) -> Any:
     return _compile(function, _nrt=False)
 
 
+def cache_folder() -> Path:
+    """A folder that exists and can be written, for this source, compiler and processor alone."""
+    config: Any = numba.config
+    return _cache_folder(config.CACHE_DIR)
+
+
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
     config: Any = numba.config
     usual = config.CACHE_DIR
-    config.CACHE_DIR = str(_cache_folder(usual))
+    config.CACHE_DIR = str(cache_folder())
     try:
         return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
     finally:
@@ -43,9 +50,8 @@ def _compile(function: Callable[..., Any], **options: Any) -> Any:
 
 @cache
 def _cache_folder(chosen: str) -> Path:
-    """One folder per source, compiler and processor, so that unlike nodes never write the same file."""
+    """Named so that unlike nodes never write the same file. `chosen` is NUMBA_CACHE_DIR."""
     digest = hashlib.sha256(f"{numba.__version__} {processor_features()}".encode())
     for file in sorted(file for pattern in _SOURCES for file in _DEM.glob(pattern)):
         digest.update(file.read_bytes())
-    root = chosen or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-    return Path(root) / "clutch-dem" / f"numba-{digest.hexdigest()[:16]}"
+    return writable_cache(f"numba-{digest.hexdigest()[:16]}", chosen)

@@ -5,13 +5,14 @@ private copy, and publishes it as one archive by an atomic rename.
 """
 
 import hashlib
-import os
 import platform
 import shutil
 import tempfile
 import zipfile
 from contextlib import suppress
 from pathlib import Path
+
+from dem.caches import writable_cache
 
 _HERE = Path(__file__).parent
 
@@ -41,7 +42,6 @@ class KernelCache:
         return {file for file in self.folder.rglob("*") if file.is_file()}
 
     def _publish(self) -> None:
-        self.archive.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=self.archive.parent) as draft:
             Path(shutil.make_archive(f"{draft}/kernels", "zip", self.folder)).replace(self.archive)
 
@@ -51,5 +51,4 @@ def _archive(backend: str, compiler: str) -> Path:
     digest = hashlib.sha256(f"{compiler} {platform.machine()}".encode())
     for file in sorted([*_HERE.glob("*.py"), *_HERE.parents[1].glob("physics/*.py")]):
         digest.update(file.read_bytes())
-    root = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-    return Path(root) / "clutch-dem" / f"taichi-{backend}-{digest.hexdigest()[:16]}.zip"
+    return writable_cache("taichi") / f"{backend}-{digest.hexdigest()[:16]}.zip"

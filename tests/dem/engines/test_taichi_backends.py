@@ -103,7 +103,6 @@ def test_a_damaged_or_unwritable_cache_is_no_error(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     first = KernelCache("cpu", "1")
     first.close()
-    first.archive.parent.mkdir()
     first.archive.write_text("not an archive")
     cache = KernelCache("cpu", "1")
     assert not any(cache.folder.iterdir())
