@@ -95,9 +95,7 @@ def _simulate(
 def _drawn(result: Result, progress: Progress) -> Result:
     progress("plotting", 1.0)
     try:
-        from experiments.results.plots.standard import plot_result
-
-        plot_result(result, result.folder / PLOTS[result.kind])
+        result.plot(result.folder / PLOTS[result.kind])
         leave_picture(result)
     except KeyboardInterrupt:
         advice = f"the result is saved in {result.folder}; `clutch-dem resume` draws its pictures"

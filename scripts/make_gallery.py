@@ -16,7 +16,6 @@ from PIL import Image
 
 from experiments import Recording, View, load_result, pack, run, transient
 from experiments.results.folder import RESULT
-from experiments.results.plots.standard import plot_result
 from experiments.view.scene.legend import FONT, draw_colour_bar
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
@@ -41,7 +40,7 @@ def make_runs(parent: Path) -> tuple[Path, Path, Path, Path]:
 def save_plot(name: str, folder: Path) -> None:
     """The plot that the run leaves in its own folder."""
     result = load_result(folder)
-    plot_result(result, IMAGES / name)
+    result.plot(IMAGES / name)
 
 
 def save_row(name: str, panels: dict[str, tuple[Path, dict[str, Any]]], dpi: int = 110) -> None:

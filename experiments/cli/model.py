@@ -1,14 +1,11 @@
 """`clutch-dem model`."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from experiments.cli import options
-
-_WALLS = {"inner": "inner wall, M1", "sides": "side walls, M2", "total": "total"}
 
 
 def command(
@@ -31,21 +28,6 @@ def command(
     estimate = model(options.read_case(case, settings), fill_from=fill_from)
     if plot is not None:
         estimate.plot(plot)
-    for warning in estimate.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
-    summary = estimate.summary
-    if as_json:
-        options.print_json(summary)
-        return
-    origin = "the fitted law" if summary["porosity_from"] == "law" else "the case"
-    print(
-        f"{summary['mass_kg']:.4g} kg at {estimate.case.drive.speed_rpm:g} rpm, "
-        f"wall friction {estimate.case.contact.friction_on_walls:g}"
-        f"\nGap factor {summary['gap_factor']:.4f}, porosity {summary['porosity']:.3f} from {origin}"
-        f"\n\n{'Torque, N m':<17}{'paper':>10}{'free surface':>14}"
-    )
-    for name, label in _WALLS.items():
-        print(f"  {label:<15}{summary['paper'][name]:10.3f}{summary['free_surface'][name]:14.3f}")
-    print("\nThe paper's M2 keeps a pressure on the fill's free surface, which makes it too large.")
-    if plot is not None:
+    options.show(estimate, as_json)
+    if plot is not None and not as_json:
         print(f"Curves in {plot}")

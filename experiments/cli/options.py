@@ -1,10 +1,14 @@
 """The arguments and output that commands share."""
 
 import json
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from experiments.display import as_text
+from experiments.display import rounded as rounded
 
 if TYPE_CHECKING:
     from experiments.case import Case
@@ -39,6 +43,11 @@ def print_json(findings: dict[str, Any]) -> None:
     print(json.dumps(findings, indent=2, allow_nan=False))
 
 
-def rounded(value: float, figures: int) -> str:
-    """To significant figures, as 4260 and not 4.26e+03."""
-    return f"{float(f'{value:.{figures}g}'):.12g}"
+def show(result: Any, as_json: bool, **paths: Path | None) -> None:
+    """Print a `Displayed` result, or as JSON its summary and the `paths` of what was saved."""
+    for line in result.cautions():
+        print(line, file=sys.stderr)
+    if as_json:
+        print_json({**result.summary, **{name: path and str(path) for name, path in paths.items()}})
+    else:
+        print(as_text(result.blocks()))

@@ -2,23 +2,28 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dem.errors import InputError
 from experiments.case import Case, CaseSource, load_case
 from experiments.case.schema import MM
+from experiments.display import Block, Displayed, Table
 from experiments.machine.fit import chamber_capacity, innermost_radius
+from experiments.results.plotting import Plotted
 from packing.porosity_law import shipped_law
 from validation.continuum import MODELS, Fill, Model, Torque, torque
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_WALLS = {"inner": "inner wall, M1", "sides": "side walls, M2", "total": "total"}
 FILL_SOURCES = ("auto", "mass", "gap-factor")
 THIN_FILL = 2.0
 """In diameters. A shallower fill is no fluid: its balls roll, and hardly press on the side walls."""
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Estimate(Displayed, Plotted):
     """What the continuum models say of a case."""
 
     case: Case
@@ -52,25 +57,28 @@ class Estimate:
             "warnings": list(self.warnings),
         }
 
-    def plot(self, path: str | Path) -> Path:
-        """Draw the papers' curves for this drum and these balls, as .png, .svg or .pdf."""
-        path = Path(path)
-        if path.suffix.lower() not in (".png", ".svg", ".pdf"):
-            raise InputError(f"cannot plot to {path}: end the name in .png, .svg or .pdf")
-        from validation.continuum_plot import continuum_curves
-        from validation.figures import save_figure
+    def blocks(self) -> list[Block]:
+        summary, case = self.summary, self.case
+        origin = "the fitted law" if summary["porosity_from"] == "law" else "the case"
+        rows = [(label, *(f"{summary[name][wall]:.3f}" for name in MODELS)) for wall, label in _WALLS.items()]
+        return [
+            f"{summary['mass_kg']:.4g} kg at {case.drive.speed_rpm:g} rpm, "
+            f"wall friction {case.contact.friction_on_walls:g}"
+            f"\nGap factor {summary['gap_factor']:.4f}, porosity {summary['porosity']:.3f} from {origin}",
+            Table(rows, header=("Torque, N m", *(name.replace("_", " ") for name in MODELS))),
+            "The paper's M2 keeps a pressure on the fill's free surface, which makes it too large.",
+        ]
 
-        figure = continuum_curves(
+    def figure(self) -> "Figure":
+        """The papers' curves for this drum and these balls."""
+        from validation.continuum_plot import continuum_curves
+
+        return continuum_curves(
             self.fill,
             lambda gap_factor: fill_porosity(self.case, gap_factor),
             speed=self.case.drive.speed,
             friction=self.case.contact.friction_on_walls,
         )
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            return save_figure(figure, path)
-        except OSError as error:
-            raise InputError(f"cannot plot to {path}: {error.strerror}; choose another name") from None
 
 
 def model(

@@ -10,8 +10,8 @@ from dem.physics.shafts import Frame
 from dem.system import Floats, Indices, State, System
 from experiments.machine.geometry import turned
 from experiments.results.folder import FRAMES
-from experiments.results.result import MOTION_UNITS, write_contacts
 from experiments.results.storage import put, reading_hdf5, writing_hdf5
+from experiments.results.system_file import MOTION_UNITS, write_contacts
 
 AXES = ("rotor", "lab")
 _CONTACT_FIELDS = ("force", "normal_force", "sliding_power")

@@ -1,75 +1,52 @@
 """A run as it is stored. A checkpoint is the same file, written before there is a summary."""
 
 import json
-import platform
-from collections.abc import Iterable
-from dataclasses import dataclass, field, fields
-from importlib import metadata
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from dem import PHYSICS_VERSION
 from dem.errors import InputError
-from dem.physics.contact_law import ContactLaw
-from dem.physics.records import unflatten
-from dem.physics.shafts import Frame
-from dem.physics.walls import Wall
-from dem.system import Springs, State, System
 from experiments.case import Case
+from experiments.display import Block, Displayed, Table
 from experiments.results.failure import read_failure
 from experiments.results.folder import CASES, CHECKPOINT, PLAN, RESULT
+from experiments.results.plotting import Plotted
+from experiments.results.printout import run_blocks, run_cautions
 from experiments.results.series import UNITS, Series
-from experiments.results.storage import extend, put, reading_hdf5, writing_hdf5
+from experiments.results.storage import put, reading_hdf5, writing_hdf5
+from experiments.results.stored_run import StoredRun
+from experiments.results.system_file import (
+    CONTACT_UNITS,
+    read_state,
+    read_system,
+    write_contacts,
+    write_state,
+    write_system,
+)
 
-CONTACT_UNITS = {
-    "bodies": "two balls, or a ball and a wall of its chamber",
-    "normal": "unit vector towards the first body",
-    "force": "N, on the first body",
-    "normal_force": "N",
-    "overlap": "m",
-    "power": "W",
-    "sliding_power": "W",
-    "energy": "J",
-}
-MOTION_UNITS = {"position": "m", "velocity": "m/s", "spin": "rad/s"}
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 _JSON_ATTRIBUTES = ("summary", "memory", "versions", "wall_names", "phases")
 
 
-def current_versions() -> dict[str, Any]:
-    packages = {name: metadata.version(name) for name in ("clutch-dem", "numpy", "numba", "taichi")}
-    return {**packages, "python": platform.python_version(), "physics": PHYSICS_VERSION}
-
-
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(StoredRun, Displayed, Plotted):
     """Everything about one run. SI units, in the rotor's frame; the summary's keys name their own units."""
 
-    kind: str  # the rig that made it, such as "run" or "pack"
-    case: Case
-    engine: str
-    summary: dict[str, Any]  # what `--json` prints; empty in a checkpoint
-    system: System
-    state: State
-    series: Series
-    wall_names: tuple[str, ...]
-    phases: tuple[str, ...]
-    folder: Path
-    memory: dict[str, Any] = field(repr=False)  # the rig's own notes
-    versions: dict[str, Any] = field(default_factory=current_versions)
+    def blocks(self) -> list[Block]:
+        if not self.summary:
+            reached = f"{self.state.frame.time:.3g} s"
+            return [Table([("Unfinished", f"{self.kind}, at {reached}"), ("Saved in", str(self.folder))])]
+        return run_blocks(self.kind, self.case, self.summary, self.folder)
 
-    def __repr__(self) -> str:
-        return f"Result(kind={self.kind!r}, folder={str(self.folder)!r}, summary={self.summary!r})"
+    def cautions(self) -> list[str]:
+        return run_cautions(self.kind, self.case, self.summary)
 
-    def contacts(self) -> tuple[Any, Any]:
-        """The final `dem.contact_table.Contacts`: between balls, and against walls."""
-        from dem.contact_table import Contacts
+    def figure(self) -> "Figure":
+        from experiments.results.plots.standard import run_figure
 
-        with reading_hdf5(self.folder / RESULT, "result") as file:
-            groups = file["contacts/pairs"], file["contacts/walls"]
-            pairs, walls = (Contacts(*(group[f.name][()] for f in fields(Contacts))) for group in groups)
-        return pairs, walls
+        return run_figure(self)
 
 
 def load_result(path: str | Path, *, unfinished: bool = False) -> Result:
@@ -95,8 +72,8 @@ def load_result(path: str | Path, *, unfinished: bool = False) -> Result:
             kind=file.attrs["kind"],
             case=stored_case(json.loads(file.attrs["case"]), path),
             engine=file.attrs["engine"],
-            system=_read_system(file),
-            state=_read_state(file),
+            system=read_system(file),
+            state=read_state(file),
             series=Series({name: column[()] for name, column in file["series"].items()}),
             folder=path.parent,
             **notes,
@@ -123,56 +100,11 @@ def save_result(result: Result) -> None:
         file.attrs["case"] = result.case.model_dump_json()
         file.attrs["units"] = "SI, in the rotor's frame; see each dataset"
         file.attrs.update({name: json.dumps(getattr(result, name)) for name in _JSON_ATTRIBUTES})
-        _write_system(file, result.system)
-        _write_state(file, result.state)
+        write_system(file, result.system)
+        write_state(file, result.state)
         series = file.create_group("series")
         for name, column in result.series.items():
             put(series, name, column, UNITS[name])
         if result.summary:
             dt = float(result.series["time_step"][-1])
             write_contacts(file.create_group("contacts"), result.system, result.state, dt, CONTACT_UNITS)
-
-
-def _write_system(file: Any, system: System) -> None:
-    for name, units in (("radius", "m"), ("mass", "kg"), ("chamber", "index")):
-        put(file, f"balls/{name}", getattr(system, name), units)
-    put(file, "walls", system.wall_rows, "(chamber, wall): direction x y z, size in m, shape, on_drum")
-    put(file, "laws", [system.ball_law, system.wall_law], f"balls, walls: {', '.join(ContactLaw._fields)}")
-
-
-def _read_system(file: Any) -> System:
-    walls = tuple(tuple(unflatten(Wall, row) for row in rows) for rows in file["walls"][()].tolist())
-    radius, mass, chamber = (file[f"balls/{name}"][()] for name in ("radius", "mass", "chamber"))
-    return System(radius, mass, chamber, walls, *(ContactLaw(*row) for row in file["laws"][()].tolist()))
-
-
-def _write_state(file: Any, state: State) -> None:
-    for name, units in MOTION_UNITS.items():
-        put(file, f"balls/{name}", getattr(state, name), units)
-    put(file, "shafts", [float(value) for value in state.frame], ", ".join(Frame._fields))
-    for name, springs in (("pairs", state.pair_springs), ("walls", state.wall_springs)):
-        put(file, f"springs/{name}/bodies", springs.bodies, CONTACT_UNITS["bodies"])
-        put(file, f"springs/{name}/history", springs.history, "sqrt(J): shear x y z, roll x y z")
-
-
-def _read_state(file: Any) -> State:
-    position, velocity, spin = (file[f"balls/{name}"][()] for name in MOTION_UNITS)
-    pairs, walls = (
-        Springs(file[f"springs/{name}/bodies"][()], file[f"springs/{name}/history"][()])
-        for name in ("pairs", "walls")
-    )
-    return State(position, velocity, spin, Frame(*file["shafts"][()].tolist()), pairs, walls)
-
-
-def write_contacts(
-    group: Any, system: System, state: State, dt: float, names: Iterable[str], precision: type = np.float64
-) -> None:
-    """The named fields of the pairs and the wall contacts, piece by piece so that memory stays bounded."""
-    from dem.contact_table import pair_pieces, wall_pieces
-
-    for kind, find in (("pairs", pair_pieces), ("walls", wall_pieces)):
-        for piece in find(system, state, dt):
-            for name in names:
-                rows = getattr(piece, name)
-                rows = rows if name == "bodies" else rows.astype(precision)
-                extend(group, f"{kind}/{name}", rows, CONTACT_UNITS[name])

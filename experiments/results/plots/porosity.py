@@ -1,20 +1,19 @@
 """The pour's plot."""
 
-from pathlib import Path
-
 import numpy as np
+from matplotlib.figure import Figure
 
 from dem.system import by_chamber
 from experiments.case.schema import MM
 from experiments.machine.shape import under_lid
-from experiments.results.result import Result
+from experiments.results.stored_run import StoredRun
 from packing.measures import axial_profile, radial_profile
-from validation.figures import COLOURS, new_figure, save_figure
+from validation.figures import COLOURS, new_figure
 
 BINS_PER_DIAMETER, MOST_BINS = 12, 600
 
 
-def plot_porosity(result: Result, path: Path) -> None:
+def porosity_figure(result: StoredRun) -> Figure:
     """Porosity across the ring and up it: every pour, their mean, and the two overall values."""
     ring, summary = under_lid(result.case), result.summary
     figure, panels = new_figure(1, 2, size=(9.0, 3.8), sharey=True)
@@ -38,4 +37,4 @@ def plot_porosity(result: Result, path: Path) -> None:
         panel.set(xlabel=label, xlim=(profiles[0].edges[[0, -1]] - origin) / MM)
     panels[0].set(ylabel="Porosity", ylim=(0, 1))
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
-    save_figure(figure, path)
+    return figure

@@ -1,12 +1,15 @@
 """The plot that each kind of run leaves in its folder."""
 
-from pathlib import Path
+from matplotlib.figure import Figure
 
-from experiments.results.plots.porosity import plot_porosity
-from experiments.results.plots.torque import plot_torque
-from experiments.results.plots.transient import plot_transient
-from experiments.results.result import Result
+from dem.errors import InputError
+from experiments.results.plots.porosity import porosity_figure
+from experiments.results.plots.torque import torque_figure
+from experiments.results.plots.transient import transient_figure
+from experiments.results.stored_run import StoredRun
 
 
-def plot_result(result: Result, path: Path) -> None:
-    {"run": plot_torque, "pack": plot_porosity}.get(result.kind, plot_transient)(result, path)
+def run_figure(result: StoredRun) -> Figure:
+    if not result.summary:
+        raise InputError(f"the run in {result.folder} is not finished: continue it with `clutch-dem resume`")
+    return {"run": torque_figure, "pack": porosity_figure}.get(result.kind, transient_figure)(result)

@@ -1,15 +1,14 @@
 """The torque test's plot."""
 
-from pathlib import Path
-
 import numpy as np
+from matplotlib.figure import Figure
 
 from experiments.machine.shape import WALL_GROUPS
-from experiments.results.result import Result
-from validation.figures import COLOURS, new_figure, save_figure
+from experiments.results.stored_run import StoredRun
+from validation.figures import COLOURS, new_figure
 
 
-def plot_torque(result: Result, path: Path) -> None:
+def torque_figure(result: StoredRun) -> Figure:
     """Torque on each wall against time, with the phases and the averaged window marked."""
     series, summary, case = result.series, result.summary, result.case
     time, torque = series["time"], series["wall_torque"].sum(axis=1)
@@ -42,4 +41,4 @@ def plot_torque(result: Result, path: Path) -> None:
     axes.set(xlabel="Time (s)", ylabel="Torque on the drum (N m)", xlim=(0, time[-1]))
     title = None if summary["steady"] else "not steady"
     figure.legend(loc="outside lower center", ncols=2, frameon=False, title=title)
-    save_figure(figure, path)
+    return figure

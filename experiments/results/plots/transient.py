@@ -1,18 +1,17 @@
 """The plot of a start, a jam or a breakaway test."""
 
-from pathlib import Path
-
 import numpy as np
+from matplotlib.figure import Figure
 
 from experiments.case.schema import RPM
 from experiments.machine.heat import BODIES
 from experiments.machine.shape import WALL_GROUPS
 from experiments.results.friction_heat import temperature_rises
-from experiments.results.result import Result
-from validation.figures import new_figure, save_figure
+from experiments.results.stored_run import StoredRun
+from validation.figures import new_figure
 
 
-def plot_transient(result: Result, path: Path) -> None:
+def transient_figure(result: StoredRun) -> Figure:
     """Speeds, torque and temperatures against time, with the phases marked."""
     series, case = result.series, result.case
     # A start's clock, as in its summary, runs from switching on.
@@ -39,4 +38,4 @@ def plot_transient(result: Result, path: Path) -> None:
     rises.set(xlabel="Time (s)", ylabel="Temperature rise (K)", xlim=(edges[0], time[-1]))
     speeds.legend()
     rises.legend()
-    save_figure(figure, path)
+    return figure

@@ -14,8 +14,9 @@ from experiments.batch.cases import run_cases
 from experiments.batch.task import Outcome
 from experiments.case import Case
 from experiments.results.folder import DEFAULT_PARENT, set_aside
-from experiments.results.result import Result, current_versions, load_result
+from experiments.results.result import Result, load_result
 from experiments.results.storage import reading_json, replacing, write_json
+from experiments.results.stored_run import current_versions
 from experiments.running.progress import Progress, silent
 from experiments.studies.validation.observations import breakaway, overlay, pour_run, starts, torque_run
 from experiments.studies.validation.plan import FULL, QUICK, Scope, ValidationPlan

@@ -4,7 +4,6 @@ import pytest
 from experiments import InputError, resume, transient
 from experiments.machine.drive_train import DriveTrain
 from experiments.machine.heat import heat_capacities
-from experiments.results.plots.standard import plot_result
 from tests.experiments.design.drives import tiny
 
 
@@ -27,7 +26,7 @@ def test_a_start_locks_and_its_energy_closes(simulate):
     rises = summary["temperature_rise_k"]
     assert heat_capacities(result.case) @ list(rises.values()) == pytest.approx(energy["heat"], rel=0.01)
     assert rises["fill"] > 2 * rises["drum"]
-    plot_result(result, result.folder / "start.png")
+    result.plot(result.folder / "start.png")
     assert list(result.folder.glob("*.png"))
 
 

@@ -1,0 +1,130 @@
+"""The short summary of each kind of run."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from experiments.case import Case
+from experiments.case.sections import leaves
+from experiments.display import Block, Table, rounded
+
+Summary = dict[str, Any]
+Facts = list[tuple[str, str]]
+
+_WALLS = {"inner": "inner wall", "sides": "side walls", "total": "total", "vanes": "on the vanes"}
+_POROSITIES = {"porosity": "whole balls under the lid", "porosity_geometric": "balls cut at the lid"}
+_PLACES = {"inner": "inner wall", "sides": "side walls", "vanes": "vanes", "balls": "between balls"}
+
+
+def run_blocks(kind: str, case: Case, summary: Summary, folder: Path) -> list[Block]:
+    opening, facts = _PRINTOUTS.get(kind, _every_key)(case, summary)
+    return [*opening, Table([*facts, ("Saved in", str(folder))])]
+
+
+def run_cautions(kind: str, case: Case, summary: Summary) -> list[str]:
+    limit = "max_revolutions" if case.solver.revolutions == "auto" else "revolutions"
+    unsteady = {
+        "run": f"the torque was not shown to be steady: raise solver.{limit}",
+        "pack": "the balls had not come to rest: lower contact.restitution",
+        "start": "the start was not over: raise transient.max_time_s",
+    }
+    found = [] if summary.get("steady", True) else [unsteady.get(kind, "the run was not shown to be steady")]
+    if not summary.get("full", True):
+        found.append("the bed sank to the lid, so the porosity may read high")
+    return [f"warning: {text}" for text in (*found, *summary.get("warnings", ()))]
+
+
+def _torque_test(case: Case, summary: Summary) -> tuple[list[Block], Facts]:
+    torque, interval = summary["torque_nm"], summary["torque_ci95_nm"]
+    rows = [(label, f"{torque[name]:.3f}", f"+/- {interval[name]:.3f} N m") for name, label in _WALLS.items()]
+    bed = f"porosity {summary['porosity']:.3f}, gap factor {summary['gap_factor']:.3f}"
+    window = f"the last {summary['averaged_revolutions']:.3g} of {summary['revolutions']:.3g} revolutions"
+    overlap = f"largest overlap {summary['largest_overlap']:.2%} of a diameter"
+    return [
+        f"{_fill(summary)}, at {case.drive.speed_rpm:g} rpm and slip {case.drive.slip:g}",
+        Table(rows, title="Torque, with 95 % intervals over the chambers", align="<><"),
+    ], [
+        ("Bed", f"{bed}, {summary['mean_layers']:.1f} layers"),
+        ("Averaged", f"{window}: {'steady' if summary['steady'] else 'NOT STEADY'}"),
+        ("Contacts", f"modulus scaled by {summary['stiffness_scale']:g}, {overlap}"),
+        ("Speed", f"{summary['ball_steps_per_s']:.3g} ball-steps/s on {summary['engine']}"),
+    ]
+
+
+def _pour(case: Case, summary: Summary) -> tuple[list[Block], Facts]:
+    pours, taps = summary["pours"], case.packing.taps
+    rows = [
+        (label, f"{summary[name]:.4f}" + (f" +/- {summary[f'{name}_ci95']:.4f}" if pours > 1 else ""))
+        for name, label in _POROSITIES.items()
+    ]
+    title = f"Porosity, with 95 % intervals over {pours} pours" if pours > 1 else "Porosity of one pour"
+    return [
+        f"{summary['balls'] // pours:,} balls a pour, gap factor {summary['gap_factor']:g}, taps {taps}",
+        Table(rows, title=title),
+    ], [
+        ("Weighed", f"{summary['weighed_mass_kg']:.4g} kg under the lid"),
+        (
+            "Contacts",
+            f"{summary['coordination']:.2f} a ball, modulus scaled by {summary['stiffness_scale']:g}",
+        ),
+    ]
+
+
+def _start(case: Case, summary: Summary) -> tuple[list[Block], Facts]:
+    energy, current = summary["drive_energy_j"], summary["peak_current_a"]
+    outcome = f"after {summary['slip_time_s']:.3g} s" if summary["locked"] else "NEVER"
+    speeds = f"rotor {summary['rotor_speed_rpm']:.1f} rpm, drum {summary['drum_speed_rpm']:.1f} rpm"
+    shares = " + ".join(f"{name} {rounded(energy[name], 4)}" for name in ("load", "stored", "heat"))
+    findings = [
+        ("Locked", outcome + (f"; peak current {current:.3g} A" if current else "")),
+        ("Ended", f"at {summary['duration_s']:.3g} s, {speeds}"),
+        ("Energy", f"motor {rounded(energy['motor'], 4)} J = {shares}, residual {energy['residual']:.2g}"),
+    ]
+    return [_fill(summary), Table(findings)], _heat(summary)
+
+
+def _jam(case: Case, summary: Summary) -> tuple[list[Block], Facts]:
+    current, left = summary["current_a"], summary["time_to_overheat_s"]
+    peak, jammed = (rounded(summary[f"{name}_torque_nm"], 4) for name in ("peak", "jammed"))
+    rotor = f"rotor at {summary['rotor_speed_rpm']:.1f} rpm" + (f", {current:.3g} A" if current else "")
+    findings = [
+        ("Torque", f"{peak} N m at most, then {jammed} N m"),
+        ("Motor", f"{'STALLS' if summary['motor_stalls'] else 'runs on'}: {rotor}"),
+        *([("Overheats", f"after {left:.3g} s from cold")] if left else []),
+    ]
+    return [_fill(summary), Table(findings)], _heat(summary)
+
+
+def _breakaway(case: Case, summary: Summary) -> tuple[list[Block], Facts]:
+    torque = f"{summary['breakaway_torque_nm']:.3f} +/- {summary['breakaway_torque_ci95_nm']:.3f} N m"
+    findings = [("Breakaway", torque) if summary["slipped"] else ("DID NOT SLIP", f"under {torque}")]
+    if (full_slip := summary["full_slip_torque_nm"]) is not None:
+        findings.append(("Full slip", f"{full_slip:.3f} N m, while running in"))
+    return [_fill(summary), Table(findings)], _heat(summary)
+
+
+def _every_key(case: Case, summary: Summary) -> tuple[list[Block], Facts]:
+    return [], [(key, f"{v:.6g}" if isinstance(v, float) else str(v)) for key, v in leaves(summary)]
+
+
+def _fill(summary: Summary) -> str:
+    return f"{summary['balls']:,} balls, {summary['mass_kg']:.4g} kg"
+
+
+def _heat(summary: Summary) -> Facts:
+    power, rises, wear = summary["friction_power_w"], summary["temperature_rise_k"], summary["wear_mm3"]
+    shares = (f"{label} {power[place] / (power['total'] or 1):.0%}" for place, label in _PLACES.items())
+    return [
+        ("Friction", f"{rounded(power['total'], 3)} W: {', '.join(shares)}"),
+        ("Warmed", ", ".join(f"{body} {rise:.3g} K" for body, rise in rises.items())),
+        ("Worn", ", ".join(f"{_PLACES[wall]} {volume:.2g} mm3" for wall, volume in wear.items())),
+    ]
+
+
+_PRINTOUTS: dict[str, Callable[[Case, Summary], tuple[list[Block], Facts]]] = {
+    "run": _torque_test,
+    "pack": _pour,
+    "start": _start,
+    "jam": _jam,
+    "breakaway": _breakaway,
+}
