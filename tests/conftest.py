@@ -1,11 +1,23 @@
-"""The engines that tests run on."""
+"""The engines that tests run on, and what the tests need of the process that runs them."""
 
 import os
+import signal
 
 import pytest
 
-from dem.engines import ENGINES, resolve_engine
+from dem.engines import ENGINES, has_taichi, resolve_engine
 from dem.errors import InputError
+
+
+def pytest_configure():
+    # A shell's background job ignores Ctrl-C, and so would every command that the tests start.
+    if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("taichi") and not has_taichi():
+        pytest.skip("Taichi is not installed")
 
 
 @pytest.fixture(scope="session", params=[name for name in ENGINES if name != "auto"])
@@ -15,4 +27,4 @@ def engine(request):
         return resolve_engine(request.param)
     except InputError as absent:
         required = request.param == "cpu" or (request.param == "vulkan" and os.environ.get("CI") == "true")
-        (pytest.fail if required else pytest.skip)(str(absent))
+        (pytest.fail if required and has_taichi() else pytest.skip)(str(absent))
