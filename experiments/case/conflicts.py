@@ -3,11 +3,15 @@
 from collections.abc import Iterator, Mapping, Sized
 from typing import Any
 
+from experiments.case.choices import spelled_choice
+from experiments.case.limits import check_tables
 from experiments.case.sections import leaves, with_settings
 
 
 def on_top(tables: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
     """A copy of a case's tables with dotted keys set, and without the inherited keys that they contradict."""
+    check_tables(tables)
+    check_tables(settings)
     inherited, given = dict(leaves(tables)), dict(leaves(settings))
     merged = with_settings(tables, settings)
     for key in _contradicted(inherited, given):
@@ -28,7 +32,7 @@ def _contradicted(inherited: Mapping[str, Any], given: Mapping[str, Any]) -> Ite
         yield "balls.mass_shares"
     if given.get("load.table") is not None:
         yield "load.torque_nm"
-    if given.get("load.kind", "table") != "table":
+    if not spelled_choice(given.get("load.kind", "table"), ["table"]):
         yield "load.table"
 
 

@@ -9,17 +9,28 @@ from typing import Any, TypeAlias
 
 from dem.errors import InputError
 from experiments.case.conflicts import on_top
+from experiments.case.limits import LARGEST_CASE_FILE, check_tables, check_toml
 from experiments.case.schema import Case
-from experiments.case.sections import leaves
-from validation.text import read_text
+from experiments.case.sections import leaves, shown
+from validation.text import clipped, read_text
 
 CaseSource: TypeAlias = Case | str | Path | None
 FORMAT_VERSION = 1
 
 _PLAIN_QUOTES = str.maketrans("\u201c\u201d\u201e\u2018\u2019", '"""\'\'')
-_DECIMAL_COMMA = re.compile(r"=\s*[-+]?\d+,\d+\s*(#.*)?$")
+_DECIMAL_COMMA = re.compile(r"=\s*[-+]?\d+,\d+\s*(#|$)")
 _CODE_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 _NUMBER_LIST = re.compile(r"\[[-+\d,\s]+\]")
+_SYNTAX_FAULTS = {
+    "twice|overwrite|mutate|redefine|Duplicate": "a key or a table is given twice",
+    "Invalid value": "a value is missing, or is a word without its quotes",
+    "Expected '='": "a line should read key = value",
+    "Expected newline": "something follows the value; leave out units, and start a remark with #",
+    "Unclosed|Expected ']": "a bracket is not closed, or a comma is missing",
+    "Unescaped|hex value|Unicode": "a backslash needs single quotes around its text",
+    "Unterminated|Expected \"'|character '.n'": "a quote is not closed",
+}
+"""By what the parser says, which is in Python's terms."""
 
 
 def load_case(source: CaseSource = None, settings: Mapping[str, Any] | None = None) -> Case:
@@ -29,9 +40,9 @@ def load_case(source: CaseSource = None, settings: Mapping[str, Any] | None = No
     4.0
     """
     if not isinstance(source, Case | str | os.PathLike | None):
-        raise InputError(f"a case is a file's name or a Case, not {source!r:.60}: pass keys as settings=")
+        raise InputError(f"a case is a file's name or a Case, not {shown(source)}: pass keys as settings=")
     if not isinstance(settings, Mapping | None):
-        raise InputError(f"settings is {settings!r:.60}: give a dict, such as {{'balls.diameter_mm': 4}}")
+        raise InputError(f"settings is {shown(settings)}: give a dict, such as {{'balls.diameter_mm': 4}}")
     if isinstance(source, Case):
         return source.changed(settings) if settings else source
     tables = {} if source is None else read_tables(source)
@@ -43,16 +54,20 @@ def load_case(source: CaseSource = None, settings: Mapping[str, Any] | None = No
 def read_tables(path: str | Path) -> dict[str, Any]:
     """A TOML file's tables, with keys in lower case. A top-level `format_version` is checked and dropped."""
     text = _CODE_FENCE.sub("", read_text(path).translate(_PLAIN_QUOTES))
+    if len(text) > LARGEST_CASE_FILE and "sweep" not in text.lower():
+        raise InputError(f"{path} is larger than the limit of {LARGEST_CASE_FILE // 2**20} MiB")
     _check_lists(text, path)
     try:
-        tables = _lower_keys(tomllib.loads(text))
+        check_toml(text)
+        check_tables(tables := tomllib.loads(text))
+        tables = _lower_keys(tables)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}{_hint(text, str(error))}") from None
-    except (RecursionError, ValueError) as error:
-        raise InputError(f"{path} cannot be read: {error}") from None
+        raise InputError(f"{path} is not valid TOML: {_syntax_fault(text, str(error))}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
     if (version := tables.pop("format_version", FORMAT_VERSION)) not in (FORMAT_VERSION, str(FORMAT_VERSION)):
         raise InputError(
-            f"{path} has format_version {version!r}; this clutch-dem reads {FORMAT_VERSION}: upgrade it"
+            f"{path} has format_version {shown(version)}; this clutch-dem reads {FORMAT_VERSION}: upgrade it"
         )
     return tables
 
@@ -62,16 +77,24 @@ def parse_settings(assignments: Iterable[str]) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     for assignment in assignments:
         key, equals, text = (part.strip() for part in assignment.partition("="))
-        if not (key and equals and text):
-            raise InputError(f"--set {assignment}: write KEY=VALUE, as in balls.diameter_mm=4")
-        if _DECIMAL_COMMA.search(assignment):
-            raise InputError(f"--set {assignment}: use a decimal point, or brackets for a list")
         try:
-            value = tomllib.loads(f"value = {text}")["value"]
-        except (ValueError, RecursionError):
-            value = text
-        settings.update(leaves({key.lower(): value}))
+            if not (key and equals and text):
+                raise InputError("write KEY=VALUE, as in balls.diameter_mm=4")
+            if _DECIMAL_COMMA.search(assignment):
+                raise InputError("use a decimal point, or brackets for a list")
+            check_tables(setting := {key.lower(): _value(text)})
+        except InputError as error:
+            raise InputError(f"--set {clipped(assignment)}: {error}") from None
+        settings.update(leaves(setting))
     return settings
+
+
+def _value(text: str) -> Any:
+    check_toml(text)
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return {"true": True, "false": False}.get(text.lower(), text)
 
 
 def _check_lists(text: str, path: str | Path) -> None:
@@ -94,13 +117,16 @@ def _lower_keys(value: Any) -> Any:
     lowered = {}
     for key, item in value.items():
         if (name := key.strip().lower()) in lowered:
-            raise ValueError(f"the key {name} is given twice")
+            raise InputError(f"the key {name} is given twice")
         lowered[name] = _lower_keys(item)
     return lowered
 
 
-def _hint(text: str, message: str) -> str:
-    if not (place := re.search(r"at line (\d+)", message)):
-        return ""
-    line = text.split("\n")[int(place[1]) - 1].strip()[:120]
-    return f": `{line}`" + ("; use a decimal point, not a comma" if _DECIMAL_COMMA.search(line) else "")
+def _syntax_fault(text: str, message: str) -> str:
+    fault = next((ours for theirs, ours in _SYNTAX_FAULTS.items() if re.search(theirs, message)), None)
+    place = re.search(r"at line (\d+)", message)
+    number = int(place[1]) if place else text.rstrip().count("\n") + 1
+    line = clipped(text.split("\n")[number - 1].strip(), 120)
+    if _DECIMAL_COMMA.search(line):
+        fault = "use a decimal point, not a comma"
+    return f"at line {number}, `{line}`: {fault or 'expected a [table] or key = value'}"

@@ -1,12 +1,18 @@
 """The base of every table in a user's file, and one clear message for whatever is wrong with one."""
 
 import difflib
+import re
 from collections.abc import Iterator, Mapping
-from typing import Any, Self, get_args
+from datetime import date, time
+from itertools import islice
+from typing import Any, Literal, Self, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
 
 from dem.errors import InputError
+from experiments.case.choices import spelled_choice
+from experiments.case.limits import LONGEST_WORD, check_tables
+from validation.text import clipped
 
 
 class Section(BaseModel):
@@ -25,9 +31,17 @@ class Section(BaseModel):
             raise ValueError("should not be true or false")
         return value
 
+    @field_validator("*", mode="before")
+    @classmethod
+    def _words_in_any_case(cls, value: Any, info: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        return spelled_choice(value, _words(cls.model_fields[info.field_name].annotation)) or value
+
     @classmethod
     def checked(cls, tables: Mapping[str, Any]) -> Self:
         """Build from nested tables, or raise an InputError that names the key, the value and the remedy."""
+        check_tables(tables)
         try:
             return cls.model_validate(tables)
         except ValidationError as error:
@@ -85,6 +99,29 @@ def unknown_key(key: str, known: list[str]) -> str:
     return f"unknown key {key}: the nearest valid one is {nearest}"
 
 
+def shown(value: Any, depth: int = 3) -> str:
+    """A value of any size as a message quotes it: short, and as it would be typed."""
+    if isinstance(value, Mapping | list | tuple):
+        if isinstance(value, Mapping):
+            items = (f"{shown(key, 0)}: {shown(item, depth - 1)}" for key, item in value.items())
+        else:
+            items = (shown(item, depth - 1) for item in value)
+        inner = ", ".join(islice(items, 30)) if depth > 0 else "..."
+        return clipped(f"{{{inner}}}" if isinstance(value, Mapping) else f"[{inner}]")
+    if isinstance(value, bool | date | time):
+        return str(value).lower()
+    if isinstance(value, int) and abs(value) >= 10**LONGEST_WORD:
+        return "a huge number"
+    return clipped(repr(value) if isinstance(value, str) else " ".join(str(value).split()))
+
+
+def _words(annotation: Any) -> list[str]:
+    """The words that a key of this type takes."""
+    if get_origin(annotation) is Literal:
+        return [word for word in get_args(annotation) if isinstance(word, str)]
+    return [word for part in get_args(annotation) for word in _words(part)]
+
+
 def _explain(model: type[Section], tables: Mapping[str, Any], errors: list[Any]) -> str:
     known = model.dotted_keys()
     first = next((error for error in errors if error["type"] == "extra_forbidden"), errors[0])
@@ -96,21 +133,24 @@ def _explain(model: type[Section], tables: Mapping[str, Any], errors: list[Any])
     if not key:
         if first["type"] == "model_type":
             example = next(key for key in known if key.startswith(".".join(path)))
-            return (
-                f"{'.'.join(path)} = {first['input']!r}: this is a table; set a key in it, such as {example}"
-            )
+            given = f"{'.'.join(path)} = {shown(first['input'])}"
+            return f"{given}: this is a table; set a key in it, such as {example}"
         return _reason(first)
-    if first["type"] == "missing":
+    if first["type"] == "missing" and ".".join(path) == key:
         return f"{key} is missing"
     # A key that takes several kinds of value reports once for each; a broken bound says the most.
     own = [error for error in errors if ".".join(map(str, error["loc"][: key.count(".") + 1])) == key]
     telling = [error for error in own if not error["type"].endswith(("_type", "_parsing", "literal_error"))]
     reasons = dict.fromkeys(_reason(error) for error in telling[:1] or own)
-    value = repr(dict(leaves(tables)).get(key, first["input"]))
-    return f"{key} = {value if len(value) < 80 else value[:77] + '...'}: {', or '.join(reasons)}"
+    return f"{key} = {shown(dict(leaves(tables)).get(key, first['input']))}: {', or '.join(reasons)}"
 
 
 def _reason(error: Any) -> str:
+    if error["type"] == "missing":
+        return "an entry has too few numbers"
     message = error["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    message = re.sub(r"^(Tuple|List|String|Value) should", "should", message).replace(" after validation", "")
     message = message.partition(", unable to parse")[0].replace("a valid tuple", "a list")
+    message = message.replace("a valid boolean, unable to interpret input", "true or false")
+    message = message.replace("a valid string", "text in quotes").replace("a valid dictionary", "a table")
     return message.replace("a valid integer", "an integer").replace("a valid ", "a ")

@@ -166,8 +166,10 @@ def _naming_damage(path: Path, what: str) -> Iterator[None]:
         raise InputError(f"{path} does not exist") from None
     except PermissionError:
         raise InputError(f"cannot read {path}: permission denied") from None
-    except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
-        raise InputError(f"{path} is truncated, damaged or not a clutch-dem {what} ({error})") from None
+    except MemoryError:
+        raise InputError(f"{path} is damaged, or too large for the free memory") from None
+    except (OSError, LookupError, ValueError, TypeError, AttributeError, OverflowError, RuntimeError):
+        raise InputError(f"{path} is truncated, damaged or not a clutch-dem {what}") from None
 
 
 def _sync_folder(folder: Path) -> None:
