@@ -36,17 +36,17 @@ def run_cautions(kind: str, case: Case, summary: Summary) -> list[str]:
 
 def _torque_test(case: Case, summary: Summary) -> tuple[list[Block], Facts]:
     torque, interval = summary["torque_nm"], summary["torque_ci95_nm"]
-    rows = [(label, f"{torque[name]:.3f}", f"+/- {interval[name]:.3f} N m") for name, label in _WALLS.items()]
+    rows = [(label, f"{torque[name]:7.3f} +/- {interval[name]:.3f} N m") for name, label in _WALLS.items()]
     bed = f"porosity {summary['porosity']:.3f}, gap factor {summary['gap_factor']:.3f}"
     window = f"the last {summary['averaged_revolutions']:.3g} of {summary['revolutions']:.3g} revolutions"
     overlap = f"largest overlap {summary['largest_overlap']:.2%} of a diameter"
     return [
         f"{_fill(summary)}, at {case.drive.speed_rpm:g} rpm and slip {case.drive.slip:g}",
-        Table(rows, title="Torque, with 95 % intervals over the chambers", align="<><"),
+        Table(rows, title="Torque, with 95 % intervals over the chambers"),
     ], [
         ("Bed", f"{bed}, {summary['mean_layers']:.1f} layers"),
         ("Averaged", f"{window}: {'steady' if summary['steady'] else 'NOT STEADY'}"),
-        ("Contacts", f"modulus scaled by {summary['stiffness_scale']:g}, {overlap}"),
+        ("Contacts", f"{_softening(summary)}, {overlap}"),
         ("Speed", f"{summary['ball_steps_per_s']:.3g} ball-steps/s on {summary['engine']}"),
     ]
 
@@ -63,10 +63,7 @@ def _pour(case: Case, summary: Summary) -> tuple[list[Block], Facts]:
         Table(rows, title=title),
     ], [
         ("Weighed", f"{summary['weighed_mass_kg']:.4g} kg under the lid"),
-        (
-            "Contacts",
-            f"{summary['coordination']:.2f} a ball, modulus scaled by {summary['stiffness_scale']:g}",
-        ),
+        ("Contacts", f"{summary['coordination']:.2f} a ball, {_softening(summary)}"),
     ]
 
 
@@ -109,6 +106,10 @@ def _every_key(case: Case, summary: Summary) -> tuple[list[Block], Facts]:
 
 def _fill(summary: Summary) -> str:
     return f"{summary['balls']:,} balls, {summary['mass_kg']:.4g} kg"
+
+
+def _softening(summary: Summary) -> str:
+    return f"modulus scaled by {summary['stiffness_scale']:g}"
 
 
 def _heat(summary: Summary) -> Facts:
