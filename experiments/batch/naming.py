@@ -14,6 +14,7 @@ _NEVER_READ = ("output.", "packing.porosity", "thermal.ambient_c", *_DESIGN_ONLY
 _MACHINE = ("motor.", "load.")
 _FILL_MASS = ("balls.mass_kg", "balls.chamber_masses_kg")
 _LENGTHS = ("solver.revolutions", "solver.run_in_revolutions", "solver.max_revolutions")
+_PRECISION = ("solver.precision", "solver.max_fills")
 # A key that is missing here costs a needless run; one that is wrongly here gives a wrong result.
 _NOT_READ_BY = {
     "run": ("packing.", *_MACHINE, "transient.", "thermal.allowed_rise_k"),
@@ -26,10 +27,12 @@ _NOT_READ_BY = {
         "thermal.",
         "wear.",
         *_FILL_MASS,
+        *_PRECISION,
         *_LENGTHS,
         "solver.samples_per_revolution",
     ),
     "start": (
+        *_PRECISION,
         "packing.",
         "drive.slip",
         *_LENGTHS,
@@ -38,6 +41,7 @@ _NOT_READ_BY = {
         "transient.loading_revolutions",
     ),
     "jam": (
+        *_PRECISION,
         "packing.",
         "drive.slip",
         "solver.max_revolutions",
@@ -66,6 +70,11 @@ def case_name(kind: str, case: Case) -> str:
     values = dict(leaves(case.model_dump(mode="json", exclude_defaults=True)))
     if case.contact.wall_friction == case.contact.friction:
         del values["contact.wall_friction"]
+    if case.solver.precision is None:
+        values.pop("solver.max_fills", None)
+    if 0 in (case.balls.mass_shares or ()):
+        diameters, shares = zip(*case.balls.classes, strict=True)
+        return case_name(kind, case.changed({"balls.diameter_mm": diameters, "balls.mass_shares": shares}))
     if isinstance(case.balls.diameter_mm, tuple) and len(case.balls.diameter_mm) == 1:
         return case_name(kind, case.changed({"balls.diameter_mm": case.balls.diameter_mm[0]}))
     if values.pop("balls.mass_shares", None) and len(set(case.balls.shares)) > 1:

@@ -18,6 +18,7 @@ RPM = math.pi / 30
 Auto = Literal["auto"]
 Diameter = Annotated[float, Field(ge=0.05, le=500)]
 Mass = Annotated[float, Field(gt=0, le=1e5)]
+Amount = Annotated[float, Field(ge=0, le=1e6)]
 Friction = Annotated[float, Field(ge=0, le=2)]
 Revolutions = Annotated[float, Field(gt=0, le=10_000)]
 
@@ -34,24 +35,27 @@ class Rotor(Section):
 
 
 class Balls(Section):
-    diameter_mm: Diameter | Annotated[tuple[Diameter, ...], Field(min_length=1, max_length=16)] = Field(
+    diameter_mm: Diameter | Annotated[tuple[Diameter, ...], Field(min_length=1, max_length=256)] = Field(
         6.0, description="One diameter, or a list for a mix"
     )
-    mass_shares: tuple[Annotated[float, Field(gt=0, le=1e6)], ...] | None = Field(
-        None, description="A mix's proportions by mass; equal if left out"
+    mass_shares: tuple[Amount, ...] | None = Field(
+        None, description="A mix's proportions by mass, 0 for an empty sieve; equal if left out"
     )
     mass_kg: Mass = Field(3.032, description="The whole fill, shared equally among the chambers")
-    chamber_masses_kg: tuple[Mass, ...] | None = Field(
-        None, description="One mass for each chamber, in place of mass_kg"
+    chamber_masses_kg: tuple[Annotated[float, Field(ge=0, le=1e5)], ...] | None = Field(
+        None, description="One mass for each chamber, in place of mass_kg; 0 leaves one empty"
     )
 
     @model_validator(mode="after")
     def _lists_agree(self) -> Self:
-        if self.mass_shares is not None and len(self.mass_shares) != len(self.diameters):
+        if self.mass_shares is not None and len(self.mass_shares) != len(self._listed):
             raise ValueError(
-                f"balls.mass_shares has {len(self.mass_shares)} values for {len(self.diameters)} diameters: "
+                f"balls.mass_shares has {len(self.mass_shares)} values for {len(self._listed)} diameters: "
                 "give one for each"
             )
+        for key in ("mass_shares", "chamber_masses_kg"):
+            if (amounts := getattr(self, key)) and not any(amounts):
+                raise ValueError(f"balls.{key} holds only zeros, so there is no ball: raise one of them")
         if self.chamber_masses_kg:
             total = math.fsum(self.chamber_masses_kg)
             if "mass_kg" in self.model_fields_set and not math.isclose(total, self.mass_kg, rel_tol=1e-6):
@@ -64,15 +68,24 @@ class Balls(Section):
 
     @property
     def diameters(self) -> tuple[float, ...]:
-        """In m."""
-        given = self.diameter_mm if isinstance(self.diameter_mm, tuple) else (self.diameter_mm,)
-        return tuple(diameter * MM for diameter in given)
+        """In m, without those of empty sieves."""
+        return tuple(diameter * MM for diameter, _ in self.classes)
 
     @property
     def shares(self) -> tuple[float, ...]:
         """Each diameter's fraction of the mass."""
-        weights = self.mass_shares or (1.0,) * len(self.diameters)
+        weights = [weight for _, weight in self.classes]
         return tuple(weight / sum(weights) for weight in weights)
+
+    @property
+    def classes(self) -> list[tuple[float, float]]:
+        """The diameter in mm and the share as given, for each sieve that is not empty."""
+        weights = self.mass_shares or (1.0,) * len(self._listed)
+        return [(diameter, weight) for diameter, weight in zip(self._listed, weights, strict=True) if weight]
+
+    @property
+    def _listed(self) -> tuple[float, ...]:
+        return self.diameter_mm if isinstance(self.diameter_mm, tuple) else (self.diameter_mm,)
 
     @property
     def mean_diameter(self) -> float:
@@ -124,6 +137,12 @@ class Solver(Section):
     samples_per_revolution: int = Field(12, ge=4, le=720, description="Rows of the torque series")
     time_step_scale: float = Field(1.0, ge=0.01, le=4, description="Factor on the automatic time step")
     seed: int = Field(1, ge=0, lt=2**63, description="Of the random fill")
+    precision: Annotated[float, Field(gt=0, lt=1)] | None = Field(
+        None,
+        description="Wanted half-width of the torque's 95 % interval, as a fraction; "
+        "run and breakaway add independent fills until it is met",
+    )
+    max_fills: int = Field(50, ge=1, le=10_000, description="The most fills that precision may take")
 
 
 class Packing(Section):

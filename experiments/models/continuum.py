@@ -9,6 +9,7 @@ from experiments.case import Case, CaseSource, load_case
 from experiments.case.schema import MM
 from experiments.display import Block, Displayed, Table
 from experiments.machine.fit import chamber_capacity, innermost_radius
+from experiments.machine.gravity import gravity_warnings
 from experiments.results.plotting import Plotted
 from packing.porosity_law import shipped_law
 from validation.continuum import MODELS, Fill, Model, Torque, torque
@@ -152,7 +153,10 @@ def _depth(case: Case, fill: Fill) -> float:
 
 
 def _range_warnings(case: Case, fill: Fill) -> list[str]:
-    diameter, warnings = case.balls.mean_diameter, []
+    diameter = case.balls.mean_diameter
+    warnings = gravity_warnings(
+        case, "the models, which leave gravity out, can be far too low: use `clutch-dem run`"
+    )
     if (depth := _depth(case, fill)) < THIN_FILL:
         warnings.append(
             f"the fill is only {depth:.2g} balls deep, where both models can be far too high: "
