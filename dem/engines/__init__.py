@@ -1,6 +1,8 @@
 """The engines, and the choice between them. An engine's compiler is imported only when it is asked for."""
 
+import platform
 from collections.abc import Sequence
+from importlib.util import find_spec
 
 from dem.engines.interface import Engine
 from dem.errors import InputError
@@ -12,6 +14,10 @@ GPU_ENGINES = ("cuda", "vulkan")
 MOST_THREADS = 1024
 
 
+def has_taichi() -> bool:
+    return find_spec("taichi") is not None
+
+
 def resolve_engine(name: str) -> str:
     """The engine that `name` stands for here: `auto` is a real GPU with f64 if there is one, else numba.
 
@@ -19,8 +25,14 @@ def resolve_engine(name: str) -> str:
     """
     if name not in ENGINES:
         raise InputError(f"there is no engine {name!r}: choose one of {', '.join(ENGINES)}")
-    if name == "numba" or (name == "auto" and not has_gpu()):
+    if name == "numba" or (name == "auto" and not (has_gpu() and has_taichi())):
         return "numba"
+    if not has_taichi():
+        raise InputError(
+            f"the engine {name} needs Taichi, which is not installed: choose the engine numba. Taichi is "
+            "built only for Linux x86-64, macOS arm64 and Windows x86-64, up to Python 3.13, and this is "
+            f"{platform.system()} {platform.machine()} with Python {platform.python_version()}"
+        )
     from dem.engines.taichi_engine import backends
 
     if name == "auto":

@@ -13,8 +13,11 @@ from dem.machine import usable_threads
 
 # No call home, and no notice that standard output is redirected.
 os.environ.update(TI_SKIP_VERSION_CHECK="ON", TI_ENABLE_PYBUF="0")
-with redirect_stdout(io.StringIO()):
-    import taichi as ti
+try:
+    with redirect_stdout(io.StringIO()):
+        import taichi as ti
+except ImportError as error:
+    raise InputError(f"Taichi does not load here ({error}): choose the engine numba") from None
 
 CPU_LANES = 4
 

@@ -78,6 +78,7 @@ except SimulationError as error:
 """
 
 
+@pytest.mark.taichi
 @pytest.mark.skipif(backends.vulkan_device() is None, reason="needs a second back end")
 def test_switching_is_silent_ignores_ti_arch_and_ends_the_old_engines(tmp_path):
     environment = os.environ | {"TI_ARCH": "vulkan", "XDG_CACHE_HOME": str(tmp_path)}

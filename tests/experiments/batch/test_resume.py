@@ -70,6 +70,7 @@ def test_stopping_after_every_sample_changes_no_bit(kind, tmp_path):
     assert stored_bits(job.folder / "result.h5") == stored_bits(whole.folder / "result.h5")
 
 
+@pytest.mark.taichi
 def test_taichi_resumes_to_its_own_bits_and_takes_checkpoints_from_numba(unbroken, tmp_path):
     (whole,) = run_jobs([new_job(tmp_path / "whole")], "cpu", 1)
     own = resume(stopped(tmp_path / "own", "cpu"), threads=1)

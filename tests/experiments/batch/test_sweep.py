@@ -181,6 +181,7 @@ def test_cases_that_share_a_launch_end_as_they_do_alone(done, tmp_path):
         assert stored_bits(task.folder / "result.h5") == stored_bits(done.result(index).folder / "result.h5")
 
 
+@pytest.mark.taichi
 def test_taichi_takes_unlike_cases_in_one_launch(tmp_path):
     cases = [tiny_case(), tiny_case(**helpers.UNSTABLE), tiny_case(**{"rotor.vanes": 2, "drive.slip": 1})]
     tasks = [Task("run", case, tmp_path / str(index), 1, 1, 1) for index, case in enumerate(cases)]
