@@ -7,6 +7,7 @@ from typing import Any
 
 from dem.errors import InputError
 from experiments.case import Case, CaseSource, load_case
+from experiments.case.choices import spelled_choice
 from experiments.results.folder import PLOTS
 from experiments.results.result import Result
 from experiments.rigs.transients import TESTS
@@ -61,6 +62,7 @@ def transient(
     progress: Progress = silent,
 ) -> Result:
     """Simulate a "start", a "jam" or the "breakaway" test, as `clutch-dem transient` does; see `run`."""
+    test = spelled_choice(test, list(TESTS)) or test
     if test not in TESTS:
         raise InputError(f"there is no test {test!r}: choose one of {', '.join(TESTS)}")
     return _simulate(test, load_case(case, settings), out, engine, threads, overwrite, progress)

@@ -23,7 +23,7 @@ def resolve_engine(name: str) -> str:
 
     A back end that is absent is an InputError, never a fallback.
     """
-    if name not in ENGINES:
+    if (name := str(name).strip().lower()) not in ENGINES:
         raise InputError(f"there is no engine {name!r}: choose one of {', '.join(ENGINES)}")
     if name == "numba" or (name == "auto" and not (has_gpu() and has_taichi())):
         return "numba"

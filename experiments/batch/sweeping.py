@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from dem.engines import resolve_engine
+from dem.engines import ENGINES, resolve_engine
 from dem.errors import InputError
 from experiments.batch.cases import begin, check_options, checked_task, missing
 from experiments.batch.cost import Cost, estimate_cost
@@ -14,6 +14,7 @@ from experiments.batch.slurm import arrays
 from experiments.batch.slurm.settings import SlurmSource, load_slurm_settings
 from experiments.batch.study import Study, StudySource, load_study
 from experiments.batch.task import Task
+from experiments.case.choices import spelled_choice
 from experiments.running.job import check_memory
 from experiments.running.progress import Progress, silent
 
@@ -40,6 +41,7 @@ def sweep(
     out, cluster = Path(out), load_slurm_settings(slurm)
     if not (wait or cluster):
         raise InputError("--no-wait needs --slurm: a local sweep runs in this process")
+    engine = spelled_choice(engine, ENGINES) or engine
     check_options(out, engine, jobs, threads)
     progress("checking", 0.0)
     loaded = load_study(study, settings)
@@ -76,6 +78,7 @@ def sweep_cost(
 ) -> Cost:
     """Check every case and estimate what `sweep` would take, as `--dry-run` does. Writes nothing."""
     out, cluster = Path(out), load_slurm_settings(slurm)
+    engine = spelled_choice(engine, ENGINES) or engine
     check_options(out, engine, jobs, threads)
     tasks = _checked_tasks(load_study(study, settings), out)
     todo = missing(tasks, retry_failed=retry_failed)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from dem.errors import InputError
 from experiments.case import Case, CaseSource, load_case
+from experiments.case.choices import spelled_choice
 from experiments.case.schema import MM
 from experiments.display import Block, Displayed, Table
 from experiments.machine.fit import chamber_capacity, innermost_radius
@@ -94,6 +95,7 @@ def model(
     20.26
     """
     case, warnings = load_case(case, settings), []
+    fill_from = spelled_choice(fill_from, FILL_SOURCES) or fill_from
     if fill_from not in FILL_SOURCES:
         raise InputError(
             f"the fill cannot be taken from {fill_from!r}: choose one of {', '.join(FILL_SOURCES)}"
