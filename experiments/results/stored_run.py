@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from dem import PHYSICS_VERSION
+from dem.engines import has_taichi
 from dem.system import State, System
 from experiments.case import Case
 from experiments.results.folder import RESULT
@@ -15,7 +16,9 @@ from experiments.results.storage import reading_hdf5
 
 
 def current_versions() -> dict[str, Any]:
-    packages = {name: metadata.version(name) for name in ("clutch-dem", "numpy", "numba", "taichi")}
+    packages = {name: metadata.version(name) for name in ("clutch-dem", "numpy", "numba")}
+    if has_taichi():
+        packages["taichi"] = metadata.version("taichi")
     return {**packages, "python": platform.python_version(), "physics": PHYSICS_VERSION}
 
 
