@@ -1,38 +1,18 @@
-"""What users run. Every command of `clutch-dem` is a thin call of one of the functions named here.
+"""What users run. They reach it as `clutch_dem`; __init__.pyi lists the names."""
 
->>> from experiments import run
->>> run(settings={"balls.diameter_mm": 8}).summary["torque_nm"]["total"]  # doctest: +SKIP
-"""
-
+import ast
 from importlib import import_module
+from pathlib import Path
 from typing import Any
+
+from experiments.import_guard import guard_imports
 
 # Imported on first use, so that the quick commands never load a compiler or a renderer.
 _HOMES = {
-    "Case": "experiments.case",
-    "InputError": "dem.errors",
-    "Interrupted": "experiments.running.signals",
-    "Recording": "experiments.results.recording",
-    "Result": "experiments.results.result",
-    "SimulationError": "dem.errors",
-    "calibrate": "experiments.studies.calibration.calibrate",
-    "validate": "experiments.studies.validation.validate",
-    "balance": "experiments.design.balance",
-    "View": "experiments.view.viewer",
-    "export_run": "experiments.export.exporting",
-    "load_case": "experiments.case",
-    "load_result": "experiments.results.result",
-    "model": "experiments.models.continuum",
-    "pack": "experiments.simulate",
-    "resume": "experiments.simulate",
-    "run_cases": "experiments.batch.cases",
-    "run": "experiments.simulate",
-    "size": "experiments.design.size",
-    "startup": "experiments.design.startup",
-    "transient": "experiments.simulate",
-    "load_sweep": "experiments.batch.gathering",
-    "sweep": "experiments.batch.sweeping",
-    "sweep_cost": "experiments.batch.sweeping",
+    alias.name: str(line.module)
+    for line in ast.parse(Path(__file__).with_suffix(".pyi").read_bytes()).body
+    if isinstance(line, ast.ImportFrom)
+    for alias in line.names
 }
 __all__ = sorted(_HOMES)
 
@@ -45,3 +25,6 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return __all__
+
+
+guard_imports()
