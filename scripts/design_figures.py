@@ -19,7 +19,6 @@ from experiments.case.schema import RPM
 from experiments.design.balance import balance
 from experiments.design.size import size
 from experiments.design.startup import Startup, startup
-from experiments.design.startup_plot import plot_startup
 from experiments.machine.bodies import fill_inertia
 from experiments.machine.drive_train import DriveTrain
 from experiments.machine.heat import heat_capacities, heat_taken
@@ -49,7 +48,7 @@ def fan_drive(runs: Path, jobs: int | None) -> None:
     show("size --verify", sized.summary)
     start = startup(sized.case, model="dem", runs=runs, jobs=jobs)
     show("startup --model dem", start.summary)
-    plot_startup(start.series, IMAGES / "startup.png")
+    start.plot(IMAGES / "startup.png")
     for model in ("continuum", "dem"):
         show(f"balance --model {model}", balance(sized.case, model=model, runs=runs).summary)
     grades = [

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from experiments.case.sections import Section
+from experiments.case.usual_motor import usual_nameplate
 
 Inertia = Annotated[float, Field(ge=0, le=1e7)]
 Torque = Annotated[float, Field(ge=0, le=1e7)]
@@ -13,7 +14,10 @@ SpeedAndTorque = tuple[Annotated[float, Field(ge=0, le=1e6)], Torque]
 
 
 class Motor(Section):
-    """A nameplate. If `speed_rpm` is not drive.speed_rpm, a lossless belt makes up the ratio."""
+    """A nameplate. If `speed_rpm` is not drive.speed_rpm, a lossless belt makes up the ratio.
+
+    The defaults are assumed, for 1.1 kW. Speed, efficiency, power factor and the ratios follow `power_kw`.
+    """
 
     kind: Literal["induction", "constant_speed"] = Field(
         "induction", description="constant_speed holds drive.speed_rpm against any torque"
@@ -30,6 +34,15 @@ class Motor(Section):
     inertia_kg_m2: Inertia | None = Field(
         None, description="Of all that turns with the motor; estimated from the rated torque if left out"
     )
+
+    @model_validator(mode="after")
+    def _defaults_suit_the_power(self) -> Self:
+        given = self.model_fields_set
+        speed = self.speed_rpm if "speed_rpm" in given else None
+        usual = usual_nameplate(self.power_kw, self.frequency_hz, speed)
+        # Stored with a run, but not counted as given: they follow the power if that is changed.
+        self.__dict__.update({key: value for key, value in usual.items() if key not in given})
+        return self
 
 
 class Load(Section):

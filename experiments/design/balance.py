@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,12 +13,19 @@ from dem.errors import InputError
 from experiments.case import Case, CaseSource, load_case
 from experiments.case.choices import checked_choice
 from experiments.case.schema import MM
+from experiments.design.assumptions import assumed_in_balance
+from experiments.design.printout import balance_blocks
 from experiments.design.simulations import Simulations, unsteady_warnings
 from experiments.design.unbalance import GRADES, Unbalance, achieved_grade, angle, weight_angles
+from experiments.display import Block, Displayed
 from experiments.machine.bodies import drum_body, rotor_body
 from experiments.machine.fit import ball_mass, chamber_area, check_clutch, innermost_radius
 from experiments.machine.shape import BED_FILL
+from experiments.results.plotting import Plotted
 from experiments.running.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 GRAM = 1e-3
 RINGS = 2000
@@ -27,7 +34,7 @@ NOISE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
-class Balancing:
+class Balancing(Displayed, Plotted):
     case: Case
     model: str
     chamber_masses: tuple[float, ...]  # kg
@@ -46,6 +53,11 @@ class Balancing:
         corrections = self._corrections()
         short = wanted.weight_g and any(plane["weight_angles_deg"] is None for plane in corrections)
         too_light = [f"two weights of balance.weight_g = {wanted.weight_g} are too light"] if short else []
+        places = {
+            "balance.bearings_mm": [round(place / MM, 9) for place in bearings],
+            "balance.planes_mm": [round(plane["place_mm"], 9) for plane in corrections],
+            "balance.correction_radius_mm": corrections[0]["radius_mm"],
+        }
         return {
             "model": self.model,
             "masses_from": "case" if case.balls.chamber_masses_kg else "weighing_error",
@@ -66,8 +78,18 @@ class Balancing:
             "corrections": corrections,
             "filling_tolerance_g": tolerance / GRAM,
             "filling_tolerance_balls": math.floor(tolerance / ball_mass(case, max(case.balls.diameters))),
+            "assumed": assumed_in_balance(case, self.model, places),
             "warnings": [*self.warnings, *too_light],
         }
+
+    def blocks(self) -> list[Block]:
+        return balance_blocks(self.case, self.summary)
+
+    def figure(self) -> "Figure":
+        """Each chamber's mass against the tolerance, and the directions of unbalance and corrections."""
+        from experiments.design.plots import balance_figure
+
+        return balance_figure(self.summary)
 
     def _corrections(self) -> list[dict[str, Any]]:
         case, wanted = self.case, self.case.balance
@@ -97,14 +119,16 @@ def balance(
 ) -> Balancing:
     """The unbalance of the case's fill, as `clutch-dem balance` gives it.
 
-    Without `balls.chamber_masses_kg`, the fill is the worst that `balance.weighing_error_g` allows. With
+    Without `balls.chamber_masses_kg`, the fill is the worst that `balance.weighing_error_g` allows. The
+    models "free-surface" and "continuum" are the same: even rings of balls. With
     `model="dem"` the balls are where a torque test leaves them; it is kept in `runs` (runs/design).
     """
-    case, model = load_case(case, settings), checked_choice("model", model, ("continuum", "dem"))
+    case = load_case(case, settings)
+    model = checked_choice("model", model, ("free_surface", "continuum", "dem"))
     check_clutch(case)
     masses = case.balls.chamber_masses_kg or _worst_fill(case)
     offsets = _offsets(case, model)
-    if model == "continuum":
+    if model != "dem":
         parts = np.exp(1j * _chamber_angles(case)) * chamber_moments(case, np.array(masses))
         static, couple = Unbalance.of(parts, offsets)
         floor = NOISE * np.abs(parts).sum()

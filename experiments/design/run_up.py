@@ -99,6 +99,7 @@ class RunUp:
         end, final = Motion(*(float(values[-1]) for values in motion)), Motion(*self._solution.y[:, -1])
         rises = self._network.rises(time, np.outer(motion.heat, self.heat_shares))
         stored = self._kinetic(end) - self._kinetic(self.motion(0.0))
+        starts = self._starts_per_hour(time, rises)
         return {
             "started": self.run_up_time is not None,
             "slip_time_s": self.slip_time,
@@ -118,7 +119,8 @@ class RunUp:
                 "residual": end.motor - end.load - stored - end.heat,
             },
             "temperature_rise_k": by_body(rises.max(axis=0)),
-            "starts_per_hour": self._starts_per_hour(time, rises),
+            "starts_per_hour": starts,
+            "why_no_starts": self._why_no_starts(rises) if starts == 0 else None,
         }
 
     def _currents(self) -> Mapping[str, float | None]:
@@ -135,9 +137,30 @@ class RunUp:
             return None
         if self.run_up_time is None:
             return 0.0
-        running = self._rates(self._solution.t[-1], self._solution.y[:, -1]).heat
-        room = self.train.case.thermal.allowed_rise_k - self._network.steady_rises(running * self.heat_shares)
+        room = self.train.case.thermal.allowed_rise_k - self._running_rises
         return 3600 / self._network.shortest_period(time, rises, room)
+
+    def _why_no_starts(self, rises: Floats) -> str:
+        case, rise = self.train.case, rises.max()
+        if self.run_up_time is None:
+            end, (rotor, drum, *_) = self._solution.t[-1], self._solution.y[:, -1]
+            carried, load = self.law(end, rotor, drum), self.train.load_torque(case.drive.speed)
+            if carried < load:
+                return f"it carries only {carried:.3g} N m, and the load at full speed takes {load:.3g} N m"
+            return f"the load is not up to speed within transient.max_time_s = {case.transient.max_time_s:g}"
+        limit = f"past thermal.allowed_rise_k = {case.thermal.allowed_rise_k:g}"
+        if rise >= case.thermal.allowed_rise_k:
+            return f"a single start from cold heats it by {rise:.0f} K, {limit}"
+        return (
+            f"its slip in steady running keeps it {self._running_rises.max():.0f} K above the air, and a "
+            f"start adds {rise:.0f} K, {limit}"
+        )
+
+    @cached_property
+    def _running_rises(self) -> Floats:
+        """Of BODIES, in K, from the heat that is still made once the start is over."""
+        running = self._rates(self._solution.t[-1], self._solution.y[:, -1]).heat
+        return self._network.steady_rises(running * self.heat_shares)
 
     @cached_property
     def _network(self) -> Network:

@@ -5,25 +5,37 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
+import numpy as np
 from scipy.optimize import brentq
 
 from dem.errors import InputError
 from experiments.batch.task import Outcome
 from experiments.case import Case, CaseSource, load_case
 from experiments.case.choices import checked_choice
+from experiments.case.writing import case_text
+from experiments.design.assumptions import assumed_in_size
+from experiments.design.printout import size_blocks
 from experiments.design.run_up import RunUp
 from experiments.design.simulations import Simulations
 from experiments.design.startup import ball_start, checked_train, start_warnings
 from experiments.design.torque_map import ClutchMap
+from experiments.display import Block, Displayed
 from experiments.machine.fit import ball_counts, ball_mass, chamber_capacity, check_clutch
 from experiments.machine.motor import belt_ratio, rated_torque
 from experiments.models.continuum import Estimate
 from experiments.models.continuum import model as continuum
+from experiments.results.folder import check_writable, make_folder
+from experiments.results.plotting import Plotted
+from experiments.results.storage import replacing
 from experiments.running.progress import Progress, silent
 from validation.continuum import MODELS, Model
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+CASE_FILE = "sized.toml"
 MOST_TRIALS = 4
 CLOSE_ENOUGH = 0.03
 """Of the wanted torque: about what two random fills of one mass differ by."""
@@ -33,7 +45,7 @@ LARGEST_STEP = 1.5
 
 
 @dataclass(frozen=True, eq=False)
-class Sized:
+class Sized(Displayed, Plotted):
     case: Case  # with the fill that was found
     model: str
     torque_map: ClutchMap
@@ -59,6 +71,7 @@ class Sized:
             **{
                 key: start[key] for key in ("started", "slip_time_s", "temperature_rise_k", "starts_per_hour")
             },
+            "why_no_starts": start["why_no_starts"],
             "verified": any(map(_is_close, self.trials)),
             "trials": [
                 {
@@ -69,8 +82,30 @@ class Sized:
                 }
                 for trial in self.trials
             ],
+            "assumed": assumed_in_size(case, self.model),
             "warnings": list(self.warnings),
         }
+
+    def blocks(self) -> list[Block]:
+        return size_blocks(self.case, self.summary)
+
+    def figure(self) -> "Figure":
+        """Torque against fill by the continuum model, with the required torque and any DEM trials."""
+        from experiments.design.plots import size_figure
+
+        case, name = self.case, cast(Model, "free_surface" if self.model == "dem" else self.model)
+        masses = np.linspace(0.05, 1, 25) * min(1.6 * case.balls.mass_kg, _heaviest(case))
+        estimates = (continuum(case, {"balls.mass_kg": mass}, fill_from="mass") for mass in masses.tolist())
+        return size_figure(self.summary, name, masses, [each.torque(name).total for each in estimates])
+
+    def save(self, out: str | Path, *, overwrite: bool = False) -> Path:
+        """Write the sized case as the TOML file `out`, or as sized.toml if that is a folder."""
+        path = case_file(out, overwrite=overwrite)
+        make_folder(path.parent, "size")
+        title = f"Sized by clutch-dem ({self.model}) to carry {required_torque(self.case):.4g} N m."
+        with replacing(path) as temporary:
+            temporary.write_text(case_text(self.case, title), encoding="utf-8")
+        return path
 
 
 def size(
@@ -111,6 +146,15 @@ def size(
     start = ball_start(checked_train(case), clutch)
     warnings = [*warnings, *clutch.warnings, *start_warnings(start, clutch)]
     return Sized(case, "dem" if verify else name, clutch, start, tuple(trials), tuple(warnings))
+
+
+def case_file(out: str | Path, *, overwrite: bool) -> Path:
+    """Where `Sized.save` writes. Refuses a file that would be lost."""
+    path = Path(out) / CASE_FILE if Path(out).is_dir() else Path(out)
+    check_writable(path.parent)
+    if path.exists() and not (overwrite and path.is_file()):
+        raise InputError(f"{path} already exists: choose another --out, or add --overwrite")
+    return path
 
 
 def required_torque(case: Case) -> float:

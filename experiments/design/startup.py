@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -13,18 +13,25 @@ from dem.errors import InputError
 from dem.system import Floats
 from experiments.case import Case, CaseSource, load_case
 from experiments.case.choices import checked_choice
+from experiments.design.assumptions import assumed_in_startup
+from experiments.design.printout import startup_blocks
 from experiments.design.run_up import RunUp
 from experiments.design.simulations import Simulations
 from experiments.design.torque_map import ClutchMap
+from experiments.display import Block, Displayed
 from experiments.machine.couplings import rival_laws, rubbing
 from experiments.machine.drive_train import DriveTrain
 from experiments.machine.fit import check_clutch
 from experiments.machine.heat import heat_taken, wear_per_joule
 from experiments.machine.motor import belt_ratio, rated_torque
 from experiments.results.folder import check_writable, make_folder
+from experiments.results.plotting import Plotted, save_plot
 from experiments.results.storage import replacing, write_json
 from experiments.running.progress import Progress, silent
 from validation.continuum import MODELS, Model
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 SUMMARY, TABLE, PLOT = "startup.json", "startup.csv", "startup.png"
 SAMPLES = 600
@@ -34,7 +41,7 @@ ALL_TO_THE_DRUM, NO_HEAT = np.array([0.0, 1.0, 0.0]), np.zeros(3)
 
 
 @dataclass(frozen=True, eq=False)
-class Startup:
+class Startup(Displayed, Plotted):
     case: Case
     model: str
     torque_map: ClutchMap
@@ -54,6 +61,7 @@ class Startup:
             "torque_map": clutch.summary,
             "wear_mm3_per_start": {wall: share * worn for wall, share in clutch.sliding_shares.items()},
             "couplings": {name: start.summary for name, start in self.starts.items()},
+            "assumed": assumed_in_startup(case, self.model),
             "warnings": [*clutch.warnings, *start_warnings(ball, clutch)],
         }
 
@@ -65,10 +73,17 @@ class Startup:
         time = min(1.15 * max(started, default=limit), limit) * np.linspace(0, 1, SAMPLES) ** 1.5
         return {name: start.series(time) for name, start in self.starts.items()}
 
+    def blocks(self) -> list[Block]:
+        return startup_blocks(self.case, self.summary)
+
+    def figure(self) -> "Figure":
+        """Speed, torque, current, energy, heat and temperature against time, for every coupling."""
+        from experiments.design.plots import startup_figure
+
+        return startup_figure(self.series)
+
     def save(self, out: str | Path | None = None, *, overwrite: bool = False) -> Path:
         """Write the summary, the series and their plot to `out`, or to a new folder under runs/."""
-        from experiments.design.startup_plot import plot_startup
-
         folder = None if out is None else Path(out)
         check_out(folder, overwrite=overwrite)
         folder = make_folder(folder, "startup")
@@ -79,7 +94,7 @@ class Startup:
             for name, columns in self.series.items():
                 for row in zip(*columns.values(), strict=True):
                     table.writerow([name, *("" if np.isnan(value) else f"{value:.7g}" for value in row)])
-        plot_startup(self.series, folder / PLOT)
+        save_plot(self.figure(), folder / PLOT)
         return folder
 
 

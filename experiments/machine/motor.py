@@ -6,7 +6,7 @@ from typing import Self
 
 from dem.errors import InputError
 from experiments.case import Case
-from experiments.case.schema import RPM
+from experiments.case.usual_motor import rated_slip
 
 LARGEST_BREAKDOWN_SLIP = 0.9
 
@@ -114,12 +114,10 @@ class InductionMotor:
 
 
 def _rated_slip(case: Case) -> float:
-    """Against the nearest synchronous speed above the rated one."""
     plate = case.motor
-    pole_pairs = math.ceil(60 * plate.frequency_hz / plate.speed_rpm) - 1
-    if pole_pairs < 1 or 60 * plate.frequency_hz % plate.speed_rpm == 0:
+    if (slip := rated_slip(plate.speed_rpm, plate.frequency_hz)) is None:
         raise InputError(
             f"motor.speed_rpm = {plate.speed_rpm:g} is no rated speed of an induction motor at "
             f"motor.frequency_hz = {plate.frequency_hz:g}: give the nameplate's, a little under synchronous"
         )
-    return 1 - plate.speed_rpm * RPM * pole_pairs / (2 * math.pi * plate.frequency_hz)
+    return slip

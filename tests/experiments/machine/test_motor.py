@@ -30,6 +30,23 @@ def test_the_curves_pass_through_the_nameplate(rated, frequency, synchronous, ro
     assert np.all((torques * speeds < powers) & (powers < math.sqrt(3) * 400 * currents))
 
 
+def test_a_motors_defaults_follow_its_power_and_yield_to_what_is_given():
+    large = load_case(None, {"motor.power_kw": 15})
+    assert (large.motor.efficiency, large.motor.speed_rpm) == (0.906, 1465)  # IE2 asks for 90.6 %.
+    assert large.changed({"motor.efficiency": 0.8}).motor.efficiency == 0.8
+    assert large.changed({"motor.frequency_hz": 60}).motor.speed_rpm == 1758
+    assert large.changed({"motor.power_kw": 1.1}).flat() == load_case().flat()
+    assert load_case(None, {"motor.power_kw": 2.2}).flat() == load_case().flat() | {"motor.power_kw": 2.2}
+
+
+def test_every_assumed_nameplate_is_a_possible_one():
+    for power in np.geomspace(1e-3, 1e4, 29).tolist():
+        for plate in ({}, {"frequency_hz": 60}, *({"speed_rpm": rpm} for rpm in (700, 960, 1400, 2980))):
+            assert (
+                InductionMotor.of(load_case(None, {"motor": {"power_kw": power, **plate}})).other_losses > 0
+            )
+
+
 def test_a_belt_scales_the_motors_inertia_by_its_ratio_squared():
     case = load_case(None, {"motor.inertia_kg_m2": 0.01, "drive.speed_rpm": 710})
     assert motor_inertia(case) == pytest.approx(0.04)
