@@ -44,6 +44,7 @@ class Sample:
     wall_points: ArrayLike = ()  # where it touches
     wall_force: ArrayLike = ()  # on the ball
     body_force: ArrayLike | None = None  # on each ball, such as its weight
+    copies: float = 1.0  # how many times it counts: 6 for one of a ring's six equal sectors
 
 
 def coarse_grain(samples: Sample | Iterable[Sample], grid: Grid, width: float) -> Fields:
@@ -60,10 +61,10 @@ def coarse_grain(samples: Sample | Iterable[Sample], grid: Grid, width: float) -
         position = _add_balls(balls, grid, sample)
         pairs = _numbers("pairs", sample.pairs, (2,), len(position))
         force = _vectors("pair_force", sample.pair_force, len(pairs))
-        _add_branches(contacts, grid, position[pairs[:, 1]], position[pairs[:, 0]], force)
+        _add_branches(contacts, grid, position[pairs[:, 1]], position[pairs[:, 0]], sample.copies * force)
         touching = _numbers("wall_balls", sample.wall_balls, (), len(position))
         points = _vectors("wall_points", sample.wall_points, len(touching))
-        force = _vectors("wall_force", sample.wall_force, len(touching))
+        force = sample.copies * _vectors("wall_force", sample.wall_force, len(touching))
         _add_branches(contacts, grid, points, position[touching], force)
         add_at_points(walls, grid, points, grid.components(force, points))
         count += 1
@@ -90,11 +91,13 @@ def coarse_grain(samples: Sample | Iterable[Sample], grid: Grid, width: float) -
 
 
 def _add_balls(sums: Floats, grid: Grid, sample: Sample) -> Floats:
-    """Adds mass, volume, volume over diameter, body force, momentum and its flux. Returns the checked positions."""
+    """Adds mass, volume, volume/diameter, body force, momentum and its flux; gives the positions."""
     position, radius = as_balls(sample.position, sample.radius)
     mass = np.asarray(sample.mass, dtype=np.float64)
     if mass.shape not in ((), radius.shape) or not np.all(np.isfinite(mass) & (mass > 0)):
         raise InputError(f"mass must be one positive number, or one for each of {len(radius)} balls")
+    if not 0 < sample.copies < math.inf:
+        raise InputError(f"copies = {sample.copies}: give a positive number")
     bounded = [0, 2] if grid.is_ring else [0, 1, 2]
     shares = (grid.places(position) / grid.cells)[:, bounded]
     if outside := int((np.abs(shares - 0.5) > 0.5 + 1e-9).any(axis=1).sum()):
@@ -110,7 +113,7 @@ def _add_balls(sums: Floats, grid: Grid, sample: Sample) -> Floats:
     amounts = np.column_stack(
         [mass, volume, volume / (2 * radius), pull, momentum, _outer(momentum, velocity)]
     )
-    add_at_points(sums, grid, position, amounts)
+    add_at_points(sums, grid, position, sample.copies * amounts)
     return position
 
 

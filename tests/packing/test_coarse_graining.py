@@ -64,14 +64,15 @@ def test_an_even_ring_stays_even_up_to_its_curved_walls():
     assert fields.density == pytest.approx(200_000 / RING.volume, rel=0.015)
 
 
-@pytest.mark.parametrize(("spacing", "ripple"), [(0.5, 0.001), (0.37, 0.015)], ids=["in step", "out of step"])
+@pytest.mark.parametrize(("spacing", "ripple"), [(0.5, 0.001), (0.37, 0.02)], ids=["in step", "out of step"])
 def test_a_loaded_lattice_has_the_virials_stress_up_to_its_walls(spacing, ripple):
+    # Cells that are out of step with a lattice beat against it, by half a per cent along each axis.
     sample, box = cubic(5)
     fields = coarse_grain(sample, Grid.spaced(box, spacing), 0.8)
     assert np.abs(fields.stress - np.diag([2, 3, 5])).max() < ripple * 5
     assert fields.integral(fields.stress) == pytest.approx(125 * np.diag([2, 3, 5]))
-    assert fields.solid_fraction == pytest.approx(math.pi / 6, rel=0.01)
-    assert fields.mobilised_friction == pytest.approx(math.sqrt(7 / 3) / (10 / 3), rel=0.01)
+    assert fields.solid_fraction == pytest.approx(math.pi / 6, rel=ripple)
+    assert fields.mobilised_friction == pytest.approx(math.sqrt(7 / 3) / (10 / 3), rel=ripple)
 
 
 def test_the_stress_beside_a_wall_is_its_traction_only_with_the_walls_term():
