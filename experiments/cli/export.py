@@ -12,7 +12,10 @@ def command(
     folder: options.RunFolder,
     format: Annotated[
         str,
-        typer.Option(metavar="NAME", help="vtkhdf (ParaView), dump (OVITO), data (LAMMPS, LIGGGHTS) or csv."),
+        typer.Option(
+            metavar="NAME",
+            help="vtkhdf (ParaView 5.12 on), pvd (older too), dump (OVITO), data (LAMMPS, LIGGGHTS) or csv.",
+        ),
     ] = "vtkhdf",
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="By default export/ in the run's folder.")
@@ -44,3 +47,5 @@ def command(
         options.print_json({"files": [str(path) for path in paths]})
     else:
         print("\n".join(f"Saved {path}" for path in paths))
+        if paths[0].suffix == ".vtkhdf":
+            print("These need ParaView 5.12 or later. For an older one, add --format pvd.")

@@ -1,3 +1,3 @@
 """A run in the file formats of other programs. `exporting.export_run` writes them."""
 
-FORMATS = ("vtkhdf", "dump", "data", "csv")
+FORMATS = ("vtkhdf", "pvd", "dump", "data", "csv")

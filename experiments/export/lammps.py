@@ -44,7 +44,7 @@ def write_data(selection: Selection, path: Path) -> None:
         )
         for axis, (low, high) in zip("xyz", _box(selection, snapshot), strict=True):
             file.write(f"{low:.9g} {high:.9g} {axis}lo {axis}hi\n")
-        file.write("\nAtoms\n\n")
+        file.write("\nAtoms # sphere\n\n")  # OVITO cannot guess the style.
         columns = ids, np.ones(len(ids)), 2 * recording.radius, density, snapshot.position
         np.savetxt(file, np.column_stack(columns), "%.15g")
         file.write("\nVelocities\n\n")

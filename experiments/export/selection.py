@@ -1,13 +1,18 @@
 """The part of a run that is exported."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 
 from dem.system import Indices
 from experiments.results.frames import Snapshot
 from experiments.results.recording import Recording
+
+Writers: TypeAlias = dict[str, Callable[[Path], None]]
+"""Each file's path in the export's folder, and the function that writes it."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ from itertools import count
 from pathlib import Path
 
 from dem.errors import InputError
+from experiments.results.exports import clear_exports
 from experiments.results.failure import FAILURE, read_failure
 
 RESULT = "result.h5"
@@ -74,9 +75,10 @@ def make_folder(folder: Path | None, stem: str) -> Path:
 
 
 def clear_run(folder: Path) -> None:
-    """Remove an earlier run's data and pictures, and nothing else."""
+    """Remove an earlier run's data, pictures and exports, and nothing else."""
     named = [folder / name for name in (REQUEST, CHECKPOINT, FAILURE, RESULT)]
     if any(path.exists() for path in named):  # Otherwise a picture of that name is the user's own.
+        clear_exports(folder)
         named = [*(folder / name for name in (PICTURE, *PLOTS.values())), *named]
     for path in (*named, *(folder / FRAMES).glob("[0-9]*.h5")):
         path.unlink(missing_ok=True)

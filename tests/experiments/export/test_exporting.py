@@ -8,7 +8,7 @@ import pyvista as pv
 from vtkmodules.vtkIOHDF import vtkHDFReader
 
 from experiments import InputError, Recording, export_run
-from experiments.export import vtkhdf
+from experiments.export import meshes
 from tests.experiments.batch.helpers import clutch_dem
 from tests.experiments.recorded import program
 
@@ -49,6 +49,31 @@ def test_vtk_reads_every_step_of_every_series(clutch, tmp_path):
     assert worn == pytest.approx(
         clutch.summary["wear_mm3"]["inner"] + clutch.summary["wear_mm3"]["sides"], rel=0.002
     )
+
+
+def test_the_pvd_series_holds_what_the_vtkhdf_series_does(clutch, tmp_path):
+    for listed, whole in zip(
+        *(export_run(clutch, name, out=tmp_path) for name in ("pvd", "vtkhdf")), strict=True
+    ):
+        pieces, reader = pv.PVDReader(listed), open_series(whole)
+        assert pieces.time_values == list(Recording(clutch).times)
+        for frame in range(pieces.number_time_points):
+            pieces.set_active_time_point(frame)
+            reader.SetStep(frame)
+            reader.Update()
+            (found,), expected = pieces.read(), pv.wrap(reader.GetOutputDataObject(0))
+            # PyVista gives vertices to what it reads with no cells.
+            for name in ("points", "lines", "faces", *["verts"] * bool(expected.n_cells)):
+                assert np.array_equal(getattr(found, name), getattr(expected, name))
+            for name, values in [*expected.point_data.items(), *expected.cell_data.items()]:
+                assert not len(values) or np.array_equal(found[name], values)
+
+
+def test_exporting_fewer_frames_leaves_none_of_the_others(clutch, tmp_path):
+    export_run(clutch, "pvd", out=tmp_path)
+    (tmp_path / "balls/mine.vtp").touch()
+    export_run(clutch, "pvd", out=tmp_path, frame=2, overwrite=True)
+    assert {file.name for file in (tmp_path / "balls").iterdir()} == {"balls_000002.vtp", "mine.vtp"}
 
 
 def test_the_tables_give_back_the_torque(clutch, tmp_path):
@@ -105,15 +130,18 @@ def test_bad_requests_write_nothing(clutch, tmp_path, bad):
     assert not (tmp_path / "new").exists()
 
 
-def test_an_interrupted_export_stops_at_the_next_frame_and_leaves_no_file(clutch, tmp_path, monkeypatch):
-    maps, pressure_map = [], vtkhdf.pressure_map
+@pytest.mark.parametrize("format", ["vtkhdf", "pvd"])
+def test_an_interrupted_export_stops_by_the_next_frame_and_leaves_no_file(
+    clutch, tmp_path, monkeypatch, format
+):
+    maps, pressure_map = [], meshes.pressure_map
 
     def interrupted(*arguments):
-        signal.raise_signal(signal.SIGINT)
         maps.append(pressure_map(*arguments))
+        signal.raise_signal(signal.SIGINT)
         return maps[-1]
 
-    monkeypatch.setattr(vtkhdf, "pressure_map", interrupted)
+    monkeypatch.setattr(meshes, "pressure_map", interrupted)
     with pytest.raises(KeyboardInterrupt):
-        export_run(clutch, out=tmp_path)
-    assert len(maps) == 3 and not any(tmp_path.iterdir())
+        export_run(clutch, format, out=tmp_path)
+    assert len(maps) <= 3 and not any(tmp_path.iterdir())

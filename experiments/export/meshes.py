@@ -1,0 +1,98 @@
+"""The parts of a run as plain meshes, a frame at a time. Every VTK format writes what is built here."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from dem.system import Floats
+from experiments.analysis.pressure import pressure_map
+from experiments.analysis.wall_grid import drum_walls
+from experiments.analysis.wear import WearHistory
+from experiments.export.selection import Selection
+from experiments.machine.geometry import quads, turned
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    points: Floats
+    cells: np.ndarray  # (cells, points of each): vertices, lines or polygons
+    point_data: dict[str, np.ndarray] = field(default_factory=dict)
+    cell_data: dict[str, np.ndarray] = field(default_factory=dict)
+
+    @property
+    def dimension(self) -> int:
+        """0 for vertices, 1 for lines and 2 for polygons."""
+        return min(self.cells.shape[1], 3) - 1
+
+
+Part: TypeAlias = Callable[[int], Mesh]
+"""From a frame's number to the part's mesh then, in the chosen axes."""
+
+
+def parts(selection: Selection) -> dict[str, Part]:
+    """By the names of their files. Nothing is read or built until a mesh is asked for."""
+    meshes = _Meshes(selection)
+    rotor: dict[str, Part] = {} if selection.recording.is_ring else {"rotor": meshes.rotor}
+    return {"balls": meshes.balls, "contacts": meshes.contacts, "walls": meshes.walls, **rotor}
+
+
+class _Meshes:
+    def __init__(self, selection: Selection) -> None:
+        self._recording, self._axes, self._ids = selection.recording, selection.axes, selection.ids
+
+    def balls(self, frame: int) -> Mesh:
+        snapshot = self._recording[frame].seen_from(self._axes)
+        data: dict[str, np.ndarray] = {
+            "id": self._ids,
+            "chamber": self._recording.chamber + 1,
+            "radius": self._recording.radius,
+            "velocity": snapshot.velocity,
+            "spin": snapshot.spin,
+            "contact_force": snapshot.ball_loads,
+        }
+        return Mesh(snapshot.position, np.arange(len(snapshot.position))[:, None], data)
+
+    def contacts(self, frame: int) -> Mesh:
+        snapshot = self._recording[frame].seen_from(self._axes)
+        loads = {name: values for name, values in vars(snapshot.pairs).items() if name != "bodies"}
+        return Mesh(snapshot.position, snapshot.pairs.bodies, {"id": self._ids}, loads)
+
+    def walls(self, frame: int) -> Mesh:
+        """With the pressure, and where there is friction the depth worn so far."""
+        recording = self._recording
+        maps = [pressure_map(recording, wall, [frame]) for wall in drum_walls(recording)]
+        grids = [each.corners(each.angle_edges) for each in maps]
+        starts = np.cumsum([0, *(grid.size // 3 for grid in grids[:-1])])
+        data = {
+            "wall": np.repeat(np.arange(len(maps), dtype=np.int32), [each.values.size for each in maps]),
+            "pressure": np.concatenate([each.values.ravel() for each in maps]),
+        }
+        if self._wear:
+            depths = (history.between(0.0, recording.times[frame]).depth.profile for history in self._wear)
+            data["wear_depth"] = np.concatenate([np.tile(depth, len(maps[0].values)) for depth in depths])
+        points = np.concatenate([grid.reshape(-1, 3) for grid in grids])
+        cells = np.concatenate(
+            [start + quads(*grid.shape[:2]) for start, grid in zip(starts, grids, strict=True)]
+        )
+        return Mesh(self._turned(points, frame), cells, cell_data=data)
+
+    def rotor(self, frame: int) -> Mesh:
+        return Mesh(self._turned(self._rotor.points, frame), self._rotor.regular_faces)
+
+    def _turned(self, points: Floats, frame: int) -> Floats:
+        return turned(points, self._recording[frame].angle_in(self._axes))
+
+    @cached_property
+    def _wear(self) -> list[WearHistory]:
+        walls = drum_walls(self._recording) if self._recording.result.system.wall_law.friction else ()
+        return [WearHistory(self._recording, wall) for wall in walls]
+
+    @cached_property
+    def _rotor(self) -> Any:
+        from experiments.machine.solids import Apparatus
+
+        first, *others = Apparatus.of(self._recording.result.case, is_ring=False).rotor(0.0)
+        return first.append_polydata(*others)
