@@ -4,12 +4,14 @@ import shutil
 import statistics
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from dem.errors import InputError
 from experiments.batch.task import Task
+from experiments.display import Block, Displayed, Table
 from experiments.results.folder import RESULT
 from experiments.results.result import load_summary
 
@@ -23,7 +25,7 @@ FRAME_BYTES, FRAME_BYTES_PER_BALL = 15e3, 120
 
 
 @dataclass(frozen=True)
-class Cost:
+class Cost(Displayed):
     """What `--dry-run` prints. Times and sizes are rough, and for the cases still to run."""
 
     cases: int
@@ -36,6 +38,24 @@ class Cost:
     longest_case_s: float
     disk_bytes: int
     free_disk_bytes: int
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return asdict(self)
+
+    def blocks(self) -> list[Block]:
+        basis = "as measured in this folder" if self.speed_is_measured else "assumed, for one CPU core"
+        wait = f"about {_duration(self.wall_time_s)}, {self.workers:,} at a time"
+        work = f"{_duration(self.worker_time_s)} in all, the longest case {_duration(self.longest_case_s)}"
+        short = ": NOT ENOUGH" if self.disk_bytes > self.free_disk_bytes else ""
+        facts = [
+            ("Cases", f"{self.cases:,}, all valid; {self.to_run:,} to run"),
+            ("Time", f"{wait}; {work}"),
+            ("", f"at {self.ball_steps_per_s:.2g} ball-steps/s ({basis})"),
+            ("Disk", f"about {_size(self.disk_bytes)}, of {_size(self.free_disk_bytes)} free{short}"),
+        ]
+        return [Table(facts)]
 
 
 def estimate_cost(tasks: Sequence[Task], todo: Sequence[Task], workers: int, out: Path) -> Cost:
@@ -71,3 +91,12 @@ def _disk_bytes(task: Task) -> float:
     frames = min(task.periods * task.case.output.frames_per_revolution, samples)
     result = RESULT_BYTES + RESULT_BYTES_PER_BALL * task.balls + BYTES_PER_SAMPLE * samples
     return result + frames * (FRAME_BYTES + FRAME_BYTES_PER_BALL * task.balls)
+
+
+def _duration(seconds: float) -> str:
+    size, unit = next((pair for pair in ((3600, "h"), (60, "min")) if seconds >= 2 * pair[0]), (1, "s"))
+    return f"{seconds / size:,.0f} {unit}"
+
+
+def _size(count: int) -> str:
+    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{count / 1e6:.1f} MB"

@@ -2,16 +2,22 @@
 
 import csv
 import json
+from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
+from dem.errors import InputError
 from experiments.batch.plan import Plan
+from experiments.batch.printout import main_output, sweep_blocks, unfinished
 from experiments.batch.study import SEED
 from experiments.batch.table import SweepTable
+from experiments.display import Block, Displayed
 from experiments.results.folder import TABLE
+from experiments.results.plotting import FORMATS, checked_format, save_plot
 from experiments.results.storage import replacing
 
 if TYPE_CHECKING:
+    import pandas
     from matplotlib.figure import Figure
 
 PLOTS = "plots"
@@ -23,40 +29,89 @@ def load_sweep(folder: str | Path) -> "Sweep":
     return Sweep(Plan.load(Path(folder)))
 
 
-class Sweep(SweepTable):
+class Sweep(SweepTable, Displayed):
     """The cases of the study last run in a folder, and what is saved and drawn of them."""
 
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
         self.gathered: list[Path] = []  # what `gather` last wrote
 
-    def figure(self, output: str, against: str) -> "Figure":
-        """An output against a swept input, with one curve for each combination of the other swept inputs."""
+    @property
+    def summary(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return {"cases": len(self), **self.counts, "unfinished": unfinished(self)}
+
+    def blocks(self) -> list[Block]:
+        return sweep_blocks(self)
+
+    def table(self) -> "pandas.DataFrame":
+        """summary.csv as a pandas table: a row for each case, with units in the columns' names."""
+        import pandas
+
+        return pandas.DataFrame(self.rows)
+
+    def figure(self, output: str | None = None, against: str | None = None) -> "Figure":
+        """An output against a swept input, with one curve for each combination of the other swept inputs.
+
+        By default, the main output against the first swept input.
+        """
         from experiments.batch.plots import sweep_figure
 
-        return sweep_figure(self, output, against)
+        if not self.swept:
+            raise InputError(f"no key is swept in {self.folder}, so there is nothing to plot against")
+        return sweep_figure(self, output or self._main_output or "", against or self._inputs[0])
 
-    def plot(self, output: str, against: str, path: str | Path | None = None) -> Path:
-        """Save `figure`, by default as plots/OUTPUT-vs-INPUT.png in the sweep's folder."""
-        from experiments.batch.plots import save_plot
+    @overload
+    def plot(self, output: str | None = None, against: str | None = None, path: None = None) -> "Figure": ...
+    @overload
+    def plot(self, output: str | None, against: str | None, path: str | Path) -> Path: ...
+    @overload
+    def plot(self, output: str | None = None, against: str | None = None, *, path: str | Path) -> Path: ...
+    def plot(
+        self, output: str | None = None, against: str | None = None, path: str | Path | None = None
+    ) -> "Figure | Path":
+        """Save `figure` as .png, .svg or .pdf, and return the path.
 
+        With no path, return the Matplotlib figure to restyle. A notebook shows it, as does `pyplot.show()`.
+        If `output` and `against` are given, a copy is kept as plots/OUTPUT-vs-INPUT.png.
+        """
+        from experiments.batch.plots import saved_as
+        from validation.figures import shown
+
+        if output and Path(output).suffix[1:].lower() in FORMATS:
+            raise InputError(f"the first argument is the output to plot: write plot(path={str(output)!r})")
         figure = self.figure(output, against)
-        return save_plot(figure, Path(path or self.folder / PLOTS / f"{output}-vs-{against}.png"))
+        if path is not None:
+            return save_plot(figure, path)
+        if output and against:
+            with suppress(InputError):  # A sweep in a read-only folder can still be looked at.
+                figure = saved_as(figure, save_plot(figure, self.plot_file(output, against)))
+        return shown(figure)
 
-    def gather(self) -> list[Path]:
+    def plot_file(self, output: str, against: str, format: str = "png") -> Path:
+        """Where the commands keep this plot."""
+        return self.folder / PLOTS / f"{output}-vs-{against}.{checked_format(format)}"
+
+    def gather(self, format: str = "png") -> list[Path]:
         """Write summary.csv, and plot the main output against each swept input. Returns the files."""
-        from experiments.batch.plots import main_output
-
+        output = self._main_output
+        files = {key: self.plot_file(output, key, format) for key in self._inputs} if output else {}
         with (
             replacing(self.folder / TABLE) as temporary,
             temporary.open("w", newline="", encoding="utf-8") as file,
         ):
             header = self.rows[0] if self.rows else ()
             csv.writer(file).writerows([map(_cell, header), *(map(_cell, row.values()) for row in self.rows)])
-        output = main_output(self)
-        inputs = [key for key in self.swept if key != SEED] or self.swept
-        self.gathered = [self.folder / TABLE, *(self.plot(output, key) for key in inputs if output)]
+        self.gathered = [self.folder / TABLE, *(self.plot(output, key, file) for key, file in files.items())]
         return self.gathered
+
+    @property
+    def _main_output(self) -> str | None:
+        return main_output(self.outputs, self.rows)
+
+    @property
+    def _inputs(self) -> list[str]:
+        return [key for key in self.swept if key != SEED] or list(self.swept)
 
 
 def _cell(value: Any) -> Any:

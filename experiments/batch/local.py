@@ -14,6 +14,7 @@ from contextlib import suppress
 from dem.engines import GPU_ENGINES
 from dem.machine import free_memory, usable_threads
 from experiments.batch.task import Task, is_settled
+from experiments.import_guard import search_path
 from experiments.results.failure import Failure, record_failure
 from experiments.results.lock import holder
 from experiments.running.job import BYTES_PER_BALL
@@ -125,7 +126,7 @@ class _Worker:
                 [sys.executable, "-P", "-m", "experiments.batch.worker"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+                env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(search_path())},
             )
         if self._stop:  # It may have come too early for `dismiss` to find the process.
             return launch

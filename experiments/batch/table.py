@@ -24,9 +24,6 @@ class SweepTable:
     def __len__(self) -> int:
         return len(self.plan.cases)
 
-    def __repr__(self) -> str:
-        return f"{type(self).__name__}(folder={str(self.folder)!r}, swept={self.swept}, counts={self.counts})"
-
     @cached_property
     def statuses(self) -> list[Status]:
         """Each case's (state, detail)."""

@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 
 from dem.errors import SimulationError
 from experiments.case import Case
+from experiments.display import Block, Displayed, Table
 from experiments.results.failure import FAILURE, read_failure
 from experiments.results.folder import RESULT
+from experiments.results.printout import run_blocks, run_cautions
 from experiments.results.result import Result, load_result
 
 
@@ -33,7 +35,7 @@ def is_settled(folder: Path) -> bool:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Outcome(Displayed):
     """How a case ended: with the `summary` that `--json` prints, or with an `error` and an empty summary."""
 
     kind: str
@@ -41,6 +43,14 @@ class Outcome:
     folder: Path
     summary: dict[str, Any]
     error: str | None
+
+    def blocks(self) -> list[Block]:
+        if self.error is not None:
+            return [Table([("FAILED", self.error), ("Folder", str(self.folder))])]
+        return run_blocks(self.kind, self.case, self.summary, self.folder)
+
+    def cautions(self) -> list[str]:
+        return run_cautions(self.kind, self.case, self.summary)
 
     def checked(self) -> dict[str, Any]:
         """The summary; raises SimulationError if the case failed."""

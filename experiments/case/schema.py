@@ -10,7 +10,9 @@ from dem import LOWEST_RESTITUTION
 from experiments.case.conflicts import on_top
 from experiments.case.design import Balance, Fluid, Plate, Shoe, Sizing, TorqueMap
 from experiments.case.drive_train import Housing, Load, Motor, Thermal, Transient, Wear
+from experiments.case.printout import case_blocks
 from experiments.case.sections import Section
+from experiments.display import Block, Displayed
 
 MM = 1e-3
 RPM = math.pi / 30
@@ -169,7 +171,7 @@ class Output(Section):
     )
 
 
-class Case(Section):
+class Case(Displayed, Section):
     """A clutch, its fill and how it is driven. Make one with `load_case`; vary it with `changed`."""
 
     drum: Drum = Drum()
@@ -207,6 +209,9 @@ class Case(Section):
     def changed(self, settings: Mapping[str, Any]) -> Self:
         """A copy with dotted keys replaced, as in `{"balls.diameter_mm": 4}`, and checked again."""
         return self.checked(on_top(self.model_dump(exclude_unset=True), settings))
+
+    def blocks(self) -> list[Block]:
+        return case_blocks(self.flat(), Case().flat())
 
     @property
     def chamber_masses(self) -> tuple[float, ...]:

@@ -9,9 +9,15 @@ import typer
 
 from experiments.display import as_text
 from experiments.display import rounded as rounded
+from experiments.results.plotting import plot_path
 
 if TYPE_CHECKING:
     from experiments.case import Case
+
+
+def _checked_plot(path: Path | None) -> Path | None:
+    return path and plot_path(path)
+
 
 CaseFile = Annotated[
     Path | None, typer.Argument(metavar="[CASE.toml]", help="The case; by default the published clutch.")
@@ -30,6 +36,11 @@ Threads = Annotated[
     int | None, typer.Option(metavar="N", help="CPU threads; by default all that are granted.")
 ]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Runs at a time; by default one for each CPU.")]
+Plot = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", callback=_checked_plot, help="Also save the plot as .png, .svg or .pdf."),
+]
+PlotFormat = Annotated[str | None, typer.Option(metavar="NAME", help="Save the plots as png, svg or pdf.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 
@@ -43,11 +54,18 @@ def print_json(findings: dict[str, Any]) -> None:
     print(json.dumps(findings, indent=2, allow_nan=False))
 
 
-def show(result: Any, as_json: bool, **paths: Path | None) -> None:
-    """Print a `Displayed` result, or as JSON its summary and the `paths` of what was saved."""
+def show(result: Any, as_json: bool, plot: Path | None = None, **paths: Path | None) -> None:
+    """Print a `Displayed` result, or as JSON its summary and the `paths` of what was saved.
+
+    Its plot is then saved as `plot`: last, so that a name that cannot be written does not hide the result.
+    """
     for line in result.cautions():
         print(line, file=sys.stderr)
     if as_json:
         print_json({**result.summary, **{name: path and str(path) for name, path in paths.items()}})
     else:
         print(as_text(result.blocks()))
+    if plot is not None:
+        result.plot(plot)
+        if not as_json:
+            print(f"Plot in {plot}")

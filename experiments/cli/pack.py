@@ -10,6 +10,7 @@ def command(
     overwrite: options.Overwrite = False,
     engine: options.Engine = "auto",
     threads: options.Threads = None,
+    plot: options.Plot = None,
     as_json: options.Json = False,
 ) -> None:
     """Pour balls between a core and the drum, and give their porosity."""
@@ -21,4 +22,4 @@ def command(
         result = pack(
             checked, out=out, engine=engine, threads=threads, overwrite=overwrite, progress=progress
         )
-    options.show(result, as_json, folder=result.folder)
+    options.show(result, as_json, plot, folder=result.folder)

@@ -14,6 +14,7 @@ def command(
         str | None, typer.Option(metavar="NAME", help="By default the engine that it last ran on.")
     ] = None,
     threads: options.Threads = None,
+    plot: options.Plot = None,
     as_json: options.Json = False,
 ) -> None:
     """Continue a run that was stopped or killed."""
@@ -22,4 +23,4 @@ def command(
 
     with shown_progress() as progress:
         result = resume(folder, engine=engine, threads=threads, progress=progress)
-    options.show(result, as_json, folder=result.folder)
+    options.show(result, as_json, plot, folder=result.folder)

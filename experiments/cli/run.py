@@ -10,6 +10,7 @@ def command(
     overwrite: options.Overwrite = False,
     engine: options.Engine = "auto",
     threads: options.Threads = None,
+    plot: options.Plot = None,
     as_json: options.Json = False,
 ) -> None:
     """Simulate the clutch and give the torque on its walls."""
@@ -19,4 +20,4 @@ def command(
 
     with shown_progress() as progress:
         result = run(checked, out=out, engine=engine, threads=threads, overwrite=overwrite, progress=progress)
-    options.show(result, as_json, folder=result.folder)
+    options.show(result, as_json, plot, folder=result.folder)

@@ -1,19 +1,18 @@
 """`clutch-dem status`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from dem.errors import InputError
 from experiments.cli import options
+from experiments.display import Table, as_text
 from experiments.results.folder import PLAN
+from experiments.results.plotting import checked_format
 
 if TYPE_CHECKING:
     from experiments.batch.gathering import Sweep
-
-MOST_LINES = 10
-_EXPLAINED = ("running", "stopped", "failed")
 
 
 def command(
@@ -27,52 +26,31 @@ def command(
     against: Annotated[
         str | None, typer.Option(metavar="INPUT", help="The swept key to plot against; by default each.")
     ] = None,
+    plot_format: options.PlotFormat = None,
     as_json: options.Json = False,
 ) -> None:
     """Show which cases are done, running or failed, and why."""
     if against and not plot:
         raise InputError(f"--against {against} needs --plot OUTPUT")
+    if plot_format and not (plot or gather):
+        raise InputError(f"--plot-format {plot_format} needs --plot OUTPUT or --gather")
+    suffix = checked_format(plot_format or "png")
     if not ((folder / PLAN).exists() or gather or plot):
         _report_run(folder, as_json)
         return
     from experiments.batch.gathering import load_sweep
 
     sweep = load_sweep(folder)
-    files = [sweep.plot(plot, key) for key in ([against] if against else sweep.swept)] if plot else []
-    report_sweep(sweep, files + (sweep.gather() if gather else []), as_json)
+    inputs = [against] if against else sweep.swept
+    files = [sweep.plot(plot, key, sweep.plot_file(plot, key, suffix)) for key in inputs] if plot else []
+    report_sweep(sweep, files + (sweep.gather(suffix) if gather else []), as_json)
 
 
 def report_sweep(sweep: "Sweep", files: list[Path], as_json: bool) -> None:
-    unfinished: list[dict[str, Any]] = [
-        {
-            "folder": str(sweep.plan.folder_of(case)),
-            "status": status.state,
-            "detail": status.detail,
-            "inputs": {key: case.inputs[key] for key in sweep.swept},
-        }
-        for case, status in zip(sweep.plan.cases, sweep.statuses, strict=True)
-        if status.state in _EXPLAINED
-    ]
-    counts = sweep.counts
     if as_json:
-        listed = {
-            "unfinished": unfinished,
-            "files": [str(file) for file in files],
-            "folder": str(sweep.folder),
-        }
-        options.print_json({"cases": len(sweep), **counts, **listed})
-        return
-    shown = (f"{n:,} {state}" for state, n in counts.items() if n or state in ("done", "running", "failed"))
-    print(f"{len(sweep):,} cases in {sweep.folder}: {', '.join(shown)}")
-    for state in filter(counts.get, _EXPLAINED):
-        print(f"\n{state.capitalize()}")
-        for case in [case for case in unfinished if case["status"] == state][:MOST_LINES]:
-            inputs = ", ".join(f"{key} = {value}" for key, value in case["inputs"].items())
-            print(f"  {Path(case['folder']).name}  {inputs}\n      {case['detail']}")
-        if counts[state] > MOST_LINES:
-            print(f"  and {counts[state] - MOST_LINES:,} more; --json lists them all")
-    if files:
-        print("\nSaved", *(f"  {file}" for file in files), sep="\n")
+        options.print_json({**sweep.summary, "files": [str(f) for f in files], "folder": str(sweep.folder)})
+    else:
+        print(as_text([*sweep.blocks(), Table([(str(file),) for file in files], title="Saved")]))
 
 
 def _report_run(folder: Path, as_json: bool) -> None:

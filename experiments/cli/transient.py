@@ -15,6 +15,7 @@ def command(
     overwrite: options.Overwrite = False,
     engine: options.Engine = "auto",
     threads: options.Threads = None,
+    plot: options.Plot = None,
     as_json: options.Json = False,
 ) -> None:
     """Simulate a start from rest, a jam, or a load raised until the clutch slips.
@@ -29,4 +30,4 @@ def command(
         result = transient(
             test, checked, out=out, engine=engine, threads=threads, overwrite=overwrite, progress=progress
         )
-    options.show(result, as_json, folder=result.folder)
+    options.show(result, as_json, plot, folder=result.folder)

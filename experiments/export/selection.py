@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
-import numpy as np
-
 from dem.system import Indices
 from experiments.results.frames import Snapshot
 from experiments.results.recording import Recording
@@ -27,5 +25,4 @@ class Selection:
 
     @property
     def ids(self) -> Indices:
-        """Each ball's number in the whole run, from 1."""
-        return np.arange(self.recording.balls.start, self.recording.balls.stop, dtype=np.int32) + 1
+        return self.recording.ids

@@ -36,6 +36,12 @@ class Plotted:
         return save_plot(self.figure(), path)
 
 
+def checked_format(name: str) -> str:
+    if (kind := name.lower().removeprefix(".")) not in FORMATS:
+        raise InputError(f"there is no plot format {name!r}: choose png, svg or pdf")
+    return kind
+
+
 def plot_path(path: str | Path) -> Path:
     """Refuses a name that no plot can have. Call it before any long work."""
     path = Path(path)

@@ -3,16 +3,19 @@
 import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 from dem.errors import InputError
 from experiments.case import Case
+from experiments.case.choices import checked_choice
 from experiments.display import Block, Displayed, Table
 from experiments.results.failure import read_failure
 from experiments.results.folder import CASES, CHECKPOINT, PLAN, RESULT
+from experiments.results.frames import AXES
 from experiments.results.plotting import Plotted
 from experiments.results.printout import run_blocks, run_cautions
 from experiments.results.series import UNITS, Series
+from experiments.results.snapshots import Snapshots
 from experiments.results.storage import put, reading_hdf5, writing_hdf5
 from experiments.results.stored_run import StoredRun
 from experiments.results.system_file import (
@@ -23,8 +26,10 @@ from experiments.results.system_file import (
     write_state,
     write_system,
 )
+from experiments.results.tables import TableName, frame_columns
 
 if TYPE_CHECKING:
+    import pandas
     from matplotlib.figure import Figure
 
 _JSON_ATTRIBUTES = ("summary", "memory", "versions", "wall_names", "phases")
@@ -42,6 +47,22 @@ class Result(StoredRun, Displayed, Plotted):
 
     def cautions(self) -> list[str]:
         return run_cautions(self.kind, self.case, self.summary)
+
+    def table(
+        self, name: TableName = "series", *, frame: int = -1, chamber: int | None = None, axes: str = "rotor"
+    ) -> "pandas.DataFrame":
+        """A pandas table, with the columns of the CSV export and the unit in each one's name.
+
+        "series" has a row for each sample; the others, for each ball or contact in one `frame`, by default
+        the last. `chamber` (from 1) keeps one chamber or pour. `axes` are the "rotor"'s or the "lab"'s.
+        """
+        import pandas
+
+        which, axes = checked_choice("table", name, get_args(TableName)), checked_choice("axes", axes, AXES)
+        run = Snapshots(self, chamber)
+        if which == "series":
+            return pandas.DataFrame(self.series.flat(run.chambers))
+        return pandas.DataFrame(frame_columns(which, run, run.checked(frame), axes))
 
     def figure(self) -> "Figure":
         from experiments.results.plots.standard import run_figure

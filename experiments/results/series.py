@@ -1,12 +1,15 @@
 """The log of a run: one sample for each stretch of steps."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from dem.engines.interface import Stretch, Tally
 from dem.physics.records import to_rows
+from experiments.display import Block, Displayed, Table
+
+Columns: TypeAlias = dict[str, np.ndarray]
 
 UNITS = {
     "phase": "index into the rig's phases",
@@ -29,8 +32,12 @@ UNITS = {
 }
 
 
-class Series(Mapping[str, np.ndarray]):
-    """Maps each name in `UNITS` to an array with one row a sample."""
+class Series(Mapping[str, np.ndarray], Displayed):
+    """Maps each name in `UNITS` to an array with one row a sample. `pandas.DataFrame` takes it."""
+
+    # What the indices stand for. The run that holds the series fills them in.
+    wall_names: Sequence[str] = ()
+    phases: Sequence[str] = ()
 
     def __init__(self, columns: Mapping[str, np.ndarray] | None = None) -> None:
         self._columns = dict(columns or {})
@@ -44,6 +51,32 @@ class Series(Mapping[str, np.ndarray]):
 
     def __len__(self) -> int:
         return len(self._columns)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        """The rows of `flat`, each a dict. Without this, pandas would make a table of the keys."""
+        columns = self.flat()
+        rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+        return np.array([dict(zip(columns, row, strict=True)) for row in rows], object)
+
+    def flat(self, chambers: slice = slice(None)) -> Columns:
+        """Plain columns with their units in their names. Each wall is summed over the `chambers`."""
+        if not self.samples:
+            return {"time_s": np.zeros(0)}
+        columns = {
+            "time_s": self["time"],
+            "phase": np.array(self.phases)[self["phase"]],
+            "rotor_speed_rad_s": self["rotor_speed"],
+            "drum_speed_rad_s": self["drum_speed"],
+            "ball_heat_j": self["pair_heat"][:, chambers].sum(axis=1),
+        }
+        for name, unit in (("torque", "nm"), ("normal_force", "n"), ("heat", "j")):
+            by_wall = self[f"wall_{name}"][:, chambers].sum(axis=1).T
+            columns |= {f"{wall}_{name}_{unit}": v for wall, v in zip(self.wall_names, by_wall, strict=True)}
+        return columns
+
+    def blocks(self) -> list[Block]:
+        rows = [(name, str(column.shape), UNITS.get(name, "")) for name, column in self.items()]
+        return [Table(rows, header=("Series", "Shape", "Unit"), align="<<<")]
 
     @property
     def durations(self) -> np.ndarray:

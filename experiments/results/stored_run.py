@@ -39,6 +39,9 @@ class StoredRun:
     memory: dict[str, Any] = field(repr=False)  # the rig's own notes
     versions: dict[str, Any] = field(default_factory=current_versions)
 
+    def __post_init__(self) -> None:
+        self.series.wall_names, self.series.phases = self.wall_names, self.phases
+
     def contacts(self) -> tuple[Any, Any]:
         """The final `dem.contact_table.Contacts`: between balls, and against walls."""
         from dem.contact_table import Contacts

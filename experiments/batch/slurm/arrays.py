@@ -1,6 +1,7 @@
 """Submitting a job array, what each of its tasks does, and waiting for it."""
 
 import hashlib
+import shlex
 import shutil
 import signal
 import sys
@@ -109,7 +110,8 @@ def submit(
         engine = "numba"  # A GPU that the node happens to have was not granted.
     out = out.resolve()
     job_name = f"clutch-dem-{hashlib.sha256(bytes(out)).hexdigest()[:8]}"
-    executor = submitit.SlurmExecutor(out / LOGS, max_num_timeout=settings.requeues)
+    python = shlex.join([sys.executable, "-P"])  # A user's experiments/ in the job's folder is not ours.
+    executor = submitit.SlurmExecutor(out / LOGS, max_num_timeout=settings.requeues, python=python)
     parameters = settings.submitit_parameters()
     job_name = parameters["additional_parameters"].pop("job-name", job_name)
     executor.update_parameters(job_name=job_name, **parameters)

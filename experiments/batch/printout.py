@@ -1,0 +1,88 @@
+"""The short summary of a sweep: how far it is, its first results, and what stands in the way."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from dem.errors import InputError
+from experiments.batch.table import SweepTable
+from experiments.case.sections import leaves
+from experiments.display import Block, Table
+from experiments.results.labels import label
+from experiments.results.result import load_summary
+
+MOST_LINES = 10
+_EXPLAINED = ("running", "stopped", "failed")
+
+
+def sweep_blocks(sweep: SweepTable) -> list[Block]:
+    counts, cases = sweep.counts, unfinished(sweep)
+    shown = (f"{n:,} {state}" for state, n in counts.items() if n or state in ("done", "running", "failed"))
+    blocks: list[Block] = [f"{len(sweep):,} cases in {sweep.folder}: {', '.join(shown)}", _results(sweep)]
+    for state in filter(counts.get, _EXPLAINED):
+        rows = []
+        for case in islice((case for case in cases if case["status"] == state), MOST_LINES):
+            inputs = ", ".join(f"{key} = {value}" for key, value in case["inputs"].items())
+            rows += [(Path(case["folder"]).name, inputs), ("", case["detail"])]
+        if counts[state] > MOST_LINES:
+            rows.append(("", f"and {counts[state] - MOST_LINES:,} more; --json lists them all"))
+        blocks.append(Table(rows, title=state.capitalize()))
+    return blocks
+
+
+def unfinished(sweep: SweepTable) -> list[dict[str, Any]]:
+    return [
+        {
+            "folder": str(sweep.plan.folder_of(case)),
+            "status": status.state,
+            "detail": status.detail,
+            "inputs": {key: case.inputs[key] for key in sweep.swept},
+        }
+        for case, status in zip(sweep.plan.cases, sweep.statuses, strict=True)
+        if status.state in _EXPLAINED
+    ]
+
+
+def interval_of(output: str, outputs: Iterable[str]) -> str | None:
+    """The column with the output's 95 % interval: its own name with _ci95 somewhere in it."""
+    return next((name for name in outputs if output != name and output == name.replace("_ci95", "")), None)
+
+
+def main_output(outputs: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> str | None:
+    """A total with an interval; failing that, the first output with one; failing that, the first in units."""
+    numbers = [name for name in outputs if any(type(row.get(name)) is float for row in rows)]
+    return min(
+        numbers,
+        key=lambda name: (not interval_of(name, outputs), not name.endswith(".total"), name == "mass_kg"),
+        default=None,
+    )
+
+
+def value_text(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(value_text, value))}]"
+    return "-" if value is None else f"{value:g}" if type(value) is float else str(value)
+
+
+def _results(sweep: SweepTable) -> Table:
+    """Only the first few are opened, so that the status of a large sweep stays quick."""
+    states = zip(sweep.plan.cases, sweep.statuses, strict=True)
+    found = []
+    for case in islice((case for case, status in states if status.state == "done"), MOST_LINES):
+        with suppress(InputError):
+            found.append(dict(leaves(load_summary(sweep.plan.folder_of(case)))) | case.inputs)
+    outputs = list({name: None for row in found for name in row if name not in sweep.swept})
+    if (output := main_output(outputs, found)) is None:
+        return Table([])
+    interval, done = interval_of(output, outputs), sweep.counts["done"]
+
+    def cells(row: dict[str, Any]) -> list[str]:
+        value, reach = row.get(output), row.get(interval or "")
+        text = "-" if value is None else f"{value:.4g}" + ("" if reach is None else f" +/- {reach:.2g}")
+        return [*(value_text(row[key]) for key in sweep.swept), text]
+
+    header = [label(key) for key in (*sweep.swept, output)]
+    title = f"The first {len(found)} of {done:,} results" if done > len(found) else ""
+    return Table([cells(row) for row in found], header, title, align=">" * len(header))
