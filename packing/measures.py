@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from dem.errors import InputError
 from dem.neighbours import close_pairs
-from dem.system import Floats
+from dem.system import Floats, Indices
 from packing.cut_spheres import volume_in_box, volume_in_rings
 from packing.regions import Box, Ring
 
@@ -42,6 +42,14 @@ def as_balls(position: ArrayLike, radius: ArrayLike) -> tuple[Floats, Floats]:
     if radii.shape not in ((), (len(centres),)) or not np.all(np.isfinite(radii) & (radii > 0)):
         raise InputError(f"radius must be one positive number, or one for each of {len(centres)} balls")
     return centres, np.full(len(centres), radii)
+
+
+def as_chambers(chamber: ArrayLike | None, balls: int) -> Indices:
+    """Each ball's chamber, checked; all share one if none is given."""
+    numbers = np.zeros(balls, np.int32) if chamber is None else np.asarray(chamber, dtype=np.int32)
+    if numbers.shape != (balls,):
+        raise InputError(f"chamber must be one number for each of {balls} balls")
+    return numbers
 
 
 def ball_volume(radius: Floats) -> Floats:
@@ -82,11 +90,17 @@ def contact_counts(
 ) -> NDArray[np.int64]:
     """How many other balls each ball touches; the mean is the coordination number. Walls do not count."""
     position, radius = as_balls(position, radius)
-    chamber = np.zeros(len(radius), np.int32) if chamber is None else np.asarray(chamber, dtype=np.int32)
-    if chamber.shape != radius.shape:
-        raise InputError(f"chamber must be one number for each of {len(radius)} balls")
-    pairs = close_pairs(position, radius * (1 + TOUCHING), chamber)
-    return np.bincount(pairs.ravel(), minlength=len(radius))
+    return np.bincount(neighbour_pairs(position, radius, chamber).ravel(), minlength=len(radius))
+
+
+def neighbour_pairs(
+    position: ArrayLike, radius: ArrayLike, chamber: ArrayLike | None = None, gap: float = 0.0
+) -> Indices:
+    """Rows (i, j), i < j, of balls that touch, or are parted by up to `gap` times their summed radii."""
+    position, radius = as_balls(position, radius)
+    if not 0 <= gap < np.inf:
+        raise InputError(f"gap is {gap}: give a share of the distance at contact, 0 or more")
+    return close_pairs(position, radius * (1 + gap + TOUCHING), as_chambers(chamber, len(radius)))
 
 
 def layer_numbers(position: ArrayLike, radius: ArrayLike, drum_radius: float) -> NDArray[np.int64]:
