@@ -1,9 +1,11 @@
 """Checks that turn a run which has gone wrong into a named cause, never a result."""
 
+import math
+
 import numpy as np
 
 from dem.engines.interface import Stretch, Tally
-from dem.errors import InputError, SimulationError
+from dem.errors import Fault, InputError, SimulationError
 from dem.physics.algebra import Vec3
 from dem.physics.records import from_rows
 from dem.physics.walls import Wall, clearance
@@ -12,6 +14,7 @@ from dem.time_step import stability_limit
 
 OVERLAP_LIMIT = 0.1
 """In smallest diameters. Hertz's small-strain theory has no meaning beyond it."""
+LOST_OVERLAP = 0.5
 
 
 def check_start(system: System, state: State) -> None:
@@ -27,28 +30,34 @@ def check_start(system: System, state: State) -> None:
 
 def check_stretch(system: System, stretch: Stretch, tally: Tally) -> None:
     """Stop a run whose last stretch cannot be trusted."""
+    if fault := find_fault(system, stretch, tally):
+        stiffer = "use stiffer balls, or fewer balls or less friction if they jam"
+        raise SimulationError(
+            f"{fault.finding}: {'use a smaller time step' if fault.is_unstable else stiffer}"
+        )
+
+
+def find_fault(system: System, stretch: Stretch, tally: Tally) -> Fault | None:
+    """Why the last stretch cannot be trusted, if it cannot."""
     when = f"by t = {tally.frame.time:.6g} s"
-    dt, limit = stretch.controls.dt, stability_limit(system, tally.peak_rate)
     overlap = tally.peak_overlap / (2 * system.smallest_radius)
     if not np.isfinite([overlap, tally.wall_sums.sum(), tally.pair_heat.sum()]).all():
-        raise SimulationError(
-            f"a position or force became NaN {when}: use a smaller time step than {dt:.3g} s"
-        )
-    if overlap > 0.5:
-        raise SimulationError(
-            f"a ball was lost through a wall or another ball {when}: "
-            f"use a smaller time step than {dt:.3g} s, or stiffer balls"
-        )
-    if dt > limit:
-        raise SimulationError(
+        return Fault(f"a position or force became NaN {when}", math.inf, 0.0)
+    dt, limit = stretch.controls.dt, stability_limit(system, tally.peak_rate)
+    if overlap > LOST_OVERLAP:
+        finding = f"a ball was lost through a wall or another ball {when}, in an overlap past its radius"
+    elif dt > limit:
+        finding = (
             f"the time step, {dt:.3g} s, passed the stability limit of the stiffest contacts, "
-            f"{limit:.3g} s, {when}: use a smaller one"
+            f"{limit:.3g} s, {when}"
         )
-    if overlap > OVERLAP_LIMIT:
-        raise SimulationError(
-            f"an overlap reached {overlap:.1%} of a diameter {when}, past the limit of {OVERLAP_LIMIT:.0%}: "
-            "raise the stiffness scale, or use fewer balls or less friction if they jam"
+    elif overlap > OVERLAP_LIMIT:
+        finding = (
+            f"an overlap reached {overlap:.1%} of a diameter {when}, past the limit of {OVERLAP_LIMIT:.0%}"
         )
+    else:
+        return None
+    return Fault(finding, dt / limit if limit else math.inf, overlap)
 
 
 def _lost_ball(system: System, state: State) -> str | None:

@@ -1,5 +1,6 @@
 """What this process may use of the machine, under affinity masks, cgroups and Slurm."""
 
+import math
 import os
 import sys
 from pathlib import Path
@@ -8,6 +9,8 @@ import psutil
 
 _CGROUP_ROOT = Path("/sys/fs/cgroup")
 _OWN_CGROUPS = Path("/proc/self/cgroup")
+# What Numba's compiler and the other libraries of a run map once they are loaded, in bytes (measured).
+_SOLVER_ADDRESSES, _SOLVER_DATA = 450e6, 220e6
 
 
 def usable_threads() -> int:
@@ -30,6 +33,23 @@ def free_memory() -> int:
     limits = [int(limit) for (limit,) in stated if limit.isdigit()]
     held = psutil.Process().memory_info().rss
     return int(min([psutil.virtual_memory().available, *(limit - held for limit in limits)]))
+
+
+def free_address_space() -> float:
+    """Bytes that `ulimit -v` and `ulimit -d` leave once the solver is loaded. Negative if it cannot be."""
+    if sys.platform != "linux":  # Others do not enforce these limits.
+        return math.inf
+    import resource
+
+    held, to_load = psutil.Process().memory_info(), "numba" not in sys.modules
+    taken = {
+        resource.RLIMIT_AS: held.vms + to_load * _SOLVER_ADDRESSES,
+        resource.RLIMIT_DATA: held.data + to_load * _SOLVER_DATA,
+    }
+    limits = {kind: resource.getrlimit(kind)[0] for kind in taken}
+    return min(
+        math.inf if limit == resource.RLIM_INFINITY else limit - taken[kind] for kind, limit in limits.items()
+    )
 
 
 def has_gpu() -> bool:

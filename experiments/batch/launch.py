@@ -37,7 +37,7 @@ def run_launch(tasks: list[Task], engine: str, threads: int, stop: StopRequest) 
                 save_request(task.folder, task.kind, task.case, engine)
             try:
                 jobs.append(job := Job.resumed(task.folder))
-                job.rig.case = task.case  # Its [output] may have changed since the checkpoint.
+                job.case = task.case  # Its [output] may have changed since the checkpoint.
             except Exception as error:
                 record_failure(task.folder, _failure(error, final=not (task.folder / CHECKPOINT).exists()))
         try:

@@ -144,7 +144,7 @@ class Solver(Section):
         description="Wanted half-width of the torque's 95 % interval, as a fraction; "
         "run and breakaway add independent fills until it is met",
     )
-    max_fills: int = Field(50, ge=1, le=10_000, description="The most fills that precision may take")
+    max_fills: int = Field(50, ge=1, le=1000, description="The most fills that precision may take")
 
 
 class Packing(Section):

@@ -1,12 +1,15 @@
 """Whether a case's balls fit its clutch. Arithmetic only, so thousands of cases are checked in a moment."""
 
 import math
+from collections.abc import Iterable
 
 from dem.errors import InputError
 from experiments.case.schema import MM, Case
 
 MOST_BALLS = 5_000_000
-WIDEST_MIX = 5.0
+WIDEST_MIX = 10.0
+MOST_MISSING = 0.25
+"""The largest share of the mass that may lie in sizes too rare to get a ball."""
 # Fitted to what `packing.fill` reaches, less a share lost along the walls. Narrow gaps may jam sooner.
 DENSEST_FILL, WALL_LOSS = 0.62, 0.17
 
@@ -16,9 +19,27 @@ def ball_mass(case: Case, diameter: float) -> float:
 
 
 def ball_counts(case: Case, mass: float) -> list[int]:
-    """How many balls of each diameter come nearest to `mass` kg."""
-    mix = zip(case.balls.shares, case.balls.diameters, strict=True)
-    return [round(share * mass / ball_mass(case, diameter)) for share, diameter in mix]
+    """How many balls of each diameter come nearest to `mass` kg. Sizes that get none leave it to the rest."""
+    exact, kept = _exact_counts(case, mass), 1 - missing_share(case, mass)
+    return [round(count / kept) if round(count) else 0 for count in exact]
+
+
+def missing_share(case: Case, mass: float) -> float:
+    """The share of `mass` kg in sizes that come to less than half a ball."""
+    mix = zip(case.balls.shares, _exact_counts(case, mass), strict=True)
+    return sum(share for share, count in mix if not round(count))
+
+
+def missing_size_warnings(case: Case, masses: Iterable[float], place: str) -> list[str]:
+    lightest = min(mass for mass in masses if mass)
+    missing = sorted(set(case.balls.diameters) - set(_diameters_in(case, lightest)))
+    if not missing:
+        return []
+    sizes = ", ".join(f"{diameter / MM:g}" for diameter in missing)
+    return [
+        f"balls of {sizes} mm come to less than half a ball in {place}, so their "
+        f"{100 * missing_share(case, lightest):.2g} % of the mass went to the other sizes"
+    ]
 
 
 def clutch_ball_count(case: Case) -> int:
@@ -51,16 +72,17 @@ def chamber_capacity(case: Case) -> float:
     return case.material.density_kg_m3 * area * width * DENSEST_FILL * max(1 - wall_share, 0.1)
 
 
-def check_ball_count(case: Case, count: int) -> None:
-    """Refuse a fill past the solver's stated limits."""
+def check_ball_count(case: Case, count: int, mass: float) -> None:
+    """Refuse a fill past the solver's stated limits. `mass` is the most kg in one chamber."""
     if count > MOST_BALLS:
         raise InputError(
             f"balls.diameter_mm = {case.balls.diameter_mm} makes {count:,} balls, past the limit of "
             f"{MOST_BALLS:,}: use larger balls or fewer"
         )
-    if max(case.balls.diameters) > WIDEST_MIX * min(case.balls.diameters) * (1 + 1e-9):
+    sizes = _diameters_in(case, mass)
+    if max(sizes) > WIDEST_MIX * min(sizes) * (1 + 1e-9):
         raise InputError(
-            f"balls.diameter_mm = {list(case.balls.diameter_mm)}: "  # type: ignore[arg-type]
+            f"balls.diameter_mm runs from {min(sizes) / MM:g} to {max(sizes) / MM:g}: "
             f"the largest may be at most {WIDEST_MIX:g} times the smallest"
         )
 
@@ -85,24 +107,34 @@ def check_clutch(case: Case) -> None:
             "use thinner or fewer vanes"
         )
     place = min(room, key=room.__getitem__)
-    if max(case.balls.diameters) / MM >= room[place] * (1 - 1e-9):
+    lightest, heaviest = min(filter(None, case.chamber_masses)), max(case.chamber_masses)
+    too_few = missing_share(case, lightest) > MOST_MISSING
+    largest = max(case.balls.diameters if too_few else _diameters_in(case, heaviest)) / MM
+    if largest >= room[place] * (1 - 1e-9):
         raise InputError(
-            f"balls.diameter_mm = {max(case.balls.diameters) / MM:g} does not fit {place}: "
-            f"use balls under {room[place]:.4g} mm"
+            f"balls.diameter_mm = {largest:g} does not fit {place}: use balls under {room[place]:.4g} mm"
         )
     key, chambers = ("chamber_masses_kg", 1) if case.balls.chamber_masses_kg else ("mass_kg", rotor.vanes)
-    lightest, heaviest, capacity = min(case.chamber_masses), max(case.chamber_masses), chamber_capacity(case)
-    if heaviest > capacity:
+    if heaviest > (capacity := chamber_capacity(case)):
         raise InputError(
             f"balls.{key} = {chambers * heaviest:g} overfills the drum: "
             f"at most {_rounded_down(chambers * capacity):g} kg of these balls fit"
         )
-    if not all(ball_counts(case, lightest)):
+    if too_few:
         raise InputError(
             f"balls.{key} = {chambers * lightest:g} is less than one ball of each size in a chamber: "
             "use more mass or smaller balls"
         )
-    check_ball_count(case, clutch_ball_count(case))
+    check_ball_count(case, clutch_ball_count(case), heaviest)
+
+
+def _exact_counts(case: Case, mass: float) -> list[float]:
+    mix = zip(case.balls.shares, case.balls.diameters, strict=True)
+    return [share * mass / ball_mass(case, diameter) for share, diameter in mix]
+
+
+def _diameters_in(case: Case, mass: float) -> list[float]:
+    return [size for size, count in zip(case.balls.diameters, ball_counts(case, mass), strict=True) if count]
 
 
 def _rounded_down(value: float) -> float:

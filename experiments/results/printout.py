@@ -18,7 +18,7 @@ _PLACES = {"inner": "inner wall", "sides": "side walls", "vanes": "vanes", "ball
 
 def run_blocks(kind: str, case: Case, summary: Summary, folder: Path) -> list[Block]:
     opening, facts = _PRINTOUTS.get(kind, _every_key)(case, summary)
-    return [*opening, Table([*facts, ("Saved in", str(folder))])]
+    return [*opening, Table([*facts, *_corrections(summary), ("Saved in", str(folder))])]
 
 
 def run_cautions(kind: str, case: Case, summary: Summary) -> list[str]:
@@ -36,15 +36,17 @@ def run_cautions(kind: str, case: Case, summary: Summary) -> list[str]:
 
 def _torque_test(case: Case, summary: Summary) -> tuple[list[Block], Facts]:
     torque, interval = summary["torque_nm"], summary["torque_ci95_nm"]
-    rows = [(label, f"{torque[name]:7.3f} +/- {interval[name]:.3f} N m") for name, label in _WALLS.items()]
-    bed = f"porosity {summary['porosity']:.3f}, gap factor {summary['gap_factor']:.3f}"
+    rows = [
+        (label, f"{torque[name]:z7.3f}{_give_or_take(interval[name])} N m") for name, label in _WALLS.items()
+    ]
     window = f"the last {summary['averaged_revolutions']:.3g} of {summary['revolutions']:.3g} revolutions"
     overlap = f"largest overlap {summary['largest_overlap']:.2%} of a diameter"
     return [
         f"{_fill(summary)}, at {case.drive.speed_rpm:g} rpm and slip {case.drive.slip:g}",
-        Table(rows, title="Torque, with 95 % intervals over the chambers"),
+        Table(rows, title=_torque_title(summary)),
     ], [
-        ("Bed", f"{bed}, {summary['mean_layers']:.1f} layers"),
+        *_precision(case, summary),
+        ("Bed", _bed(summary)),
         ("Averaged", f"{window}: {'steady' if summary['steady'] else 'NOT STEADY'}"),
         ("Contacts", f"{_softening(summary)}, {overlap}"),
         ("Speed", f"{summary['ball_steps_per_s']:.3g} ball-steps/s on {summary['engine']}"),
@@ -93,15 +95,46 @@ def _jam(case: Case, summary: Summary) -> tuple[list[Block], Facts]:
 
 
 def _breakaway(case: Case, summary: Summary) -> tuple[list[Block], Facts]:
-    torque = f"{summary['breakaway_torque_nm']:.3f} +/- {summary['breakaway_torque_ci95_nm']:.3f} N m"
+    torque = f"{summary['breakaway_torque_nm']:.3f}{_give_or_take(summary['breakaway_torque_ci95_nm'])} N m"
     findings = [("Breakaway", torque) if summary["slipped"] else ("DID NOT SLIP", f"under {torque}")]
     if (full_slip := summary["full_slip_torque_nm"]) is not None:
         findings.append(("Full slip", f"{full_slip:.3f} N m, while running in"))
-    return [_fill(summary), Table(findings)], _heat(summary)
+    return [_fill(summary), Table([*findings, *_precision(case, summary)])], _heat(summary)
 
 
 def _every_key(case: Case, summary: Summary) -> tuple[list[Block], Facts]:
     return [], [(key, f"{v:.6g}" if isinstance(v, float) else str(v)) for key, v in leaves(summary)]
+
+
+def _give_or_take(interval: float | None) -> str:
+    return "" if interval is None else f" +/- {interval:.3f}"
+
+
+def _torque_title(summary: Summary) -> str:
+    if summary["torque_ci95_nm"]["total"] is None:
+        return "Torque of one fill; set solver.precision for an interval"
+    fills = summary.get("precision", {}).get("fills", 1)
+    return f"Torque, with 95 % intervals over {f'{fills} fills' if fills > 1 else 'the chambers'}"
+
+
+def _precision(case: Case, summary: Summary) -> Facts:
+    if not (found := summary.get("precision")):
+        return []
+    reached = "no interval" if found["reached"] is None else f"{found['reached']:.1%}"
+    fills = "1 fill" if found["fills"] == 1 else f"{found['fills']} fills"
+    verdict = "met" if found["met"] else "NOT MET"
+    return [("Precision", f"{reached} after {fills}, for {case.solver.precision:.1%} wanted: {verdict}")]
+
+
+def _bed(summary: Summary) -> str:
+    if summary["porosity"] is None:
+        return "tumbles under gravity, so it has no porosity"
+    shape = f"gap factor {summary['gap_factor']:.3f}, {summary['mean_layers']:.1f} layers"
+    return f"porosity {summary['porosity']:.3f}, {shape}"
+
+
+def _corrections(summary: Summary) -> Facts:
+    return [("Began again", correction["cause"]) for correction in summary.get("corrections", ())]
 
 
 def _fill(summary: Summary) -> str:

@@ -7,13 +7,18 @@ from dem.budget import energy
 from dem.physics.shafts import Controls
 from dem.system import State
 from experiments.case.schema import MM
+from experiments.machine.fit import missing_size_warnings
+from experiments.machine.gravity import gravity_rules, gravity_warnings
 from experiments.results.friction_heat import summarise_heat
 from experiments.rigs import clutch
-from experiments.rigs.rig import Rig
+from experiments.rigs.clutch_rig import ClutchRig
 from packing.bed import measure_bed
 
+_OF_A_SPINNING_BED = ("porosity", "gap_factor", "mean_layers", "deepest_layers")
+"""These take the bed to lie against the drum."""
 
-def summarise_bed(rig: Rig, state: State, window: int | None = None) -> dict[str, Any]:
+
+def summarise_bed(rig: ClutchRig, state: State, window: int | None = None) -> dict[str, Any]:
     """Heat and wear rates are over the last `window` samples: by default the last phase's second half."""
     case, system = rig.case, rig.system
     bed = asdict(
@@ -28,15 +33,33 @@ def summarise_bed(rig: Rig, state: State, window: int | None = None) -> dict[str
         )
     )
     bed["mass_centre_radius_mm"] = bed.pop("mass_centre_radius") / MM
+    window, speed = window or max(1, rig.phase_samples // 2), state.frame.rotor_speed
+    if tumbling := gravity_rules(case, speed):
+        bed.update(dict.fromkeys(_OF_A_SPINNING_BED))
     return {
         **bed,
-        **summarise_heat(case, rig.series, window or max(1, rig.phase_samples // 2)),
-        "stiffness_scale": clutch.stiffness_scale(case),
+        "gravity_rules": tumbling,
+        **summarise_heat(case, rig.series, window),
         "energy_j": _energy_budget(rig, state),
+        "warnings": [
+            *gravity_warnings(case, "the bed has no porosity, gap factor or layers", speed),
+            *missing_size_warnings(case, case.chamber_masses, "a chamber"),
+            *_wedge_warnings(rig, window),
+        ],
     }
 
 
-def _energy_budget(rig: Rig, state: State) -> dict[str, float]:
+def _wedge_warnings(rig: ClutchRig, window: int) -> list[str]:
+    series = rig.series
+    if not rig.wedging(series["wall_normal_force"][-window:], series.durations[-window:]).any():
+        return []
+    return [
+        "the bed is close to a jam: at times it wedges against the drum, and the torque then depends on "
+        "solver.stiffness_scale"
+    ]
+
+
+def _energy_budget(rig: ClutchRig, state: State) -> dict[str, float]:
     """Work, heat and stored energy are each found on their own, so the residual is a real check."""
     series = rig.series
     controls = Controls(float(series["time_step"][-1]), clutch.gravity(rig.case))

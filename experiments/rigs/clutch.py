@@ -24,6 +24,8 @@ CALM_FRICTION = 0.2
 """Rougher balls wedge against the vane and are thrown about by the drum."""
 TORQUE_FLOOR = 0.05
 """Of the sliding torque. It is the scale for a bearing-like bed, which has none of its own."""
+LEAST_FRICTION, NEGLIGIBLE_FRICTION = 0.002, 1e-9
+"""A frictionless clutch is judged as if it had the first. The torque of the second is rounding."""
 
 
 def filled_clutch(case: Case) -> tuple[System, State]:
@@ -50,6 +52,16 @@ def sliding_torque(case: Case) -> float:
     """In N m, if the whole fill slid on the drum's inner wall."""
     rim_speed = case.drive.speed * case.drum.radius_mm * MM
     return case.contact.friction_on_walls * case.balls.mass_kg * rim_speed**2
+
+
+def rim_torque(case: Case) -> float:
+    """The same for a friction of 1."""
+    return case.balls.mass_kg * (case.drive.speed * case.drum.radius_mm * MM) ** 2
+
+
+def torque_floor(case: Case) -> float:
+    """In N m: the scale against which a smaller torque's drift is judged."""
+    return TORQUE_FLOOR * max(sliding_torque(case), LEAST_FRICTION * rim_torque(case))
 
 
 @lru_cache(maxsize=16)
@@ -111,6 +123,8 @@ def _fill(
 
     mass = case.chamber_masses[chamber]
     radius = rng.permutation(np.repeat(np.array(case.balls.diameters) / 2, ball_counts(case, mass)))
+    if not len(radius):
+        return radius, np.zeros((0, 3))
     margin = case.balls.mean_diameter / 4
     outer, half_width = case.drum.radius_mm * MM - margin, case.drum.width_mm * MM / 2 - margin
     inner = min(_surface_radius(case, mass, LOOSE_FILL), outer)

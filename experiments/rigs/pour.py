@@ -11,6 +11,7 @@ from dem.system import State, System
 from dem.time_step import safe_time_step
 from experiments.case import Case
 from experiments.case.schema import MM
+from experiments.machine.fit import missing_size_warnings
 from experiments.rigs import ring
 from experiments.rigs.rig import Rig, smallest_ball
 
@@ -39,6 +40,10 @@ class Pour(Rig):
         dt = case.solver.time_step_scale * safe_time_step(ball, ring.expected_rate(case, ball))
         periods = USUAL_POUR + USUAL_TAP * case.packing.taps
         return case.packing.pours * sum(ring.pour_counts(case)), periods * _period(case) / dt, periods
+
+    @classmethod
+    def stiffness_scale(cls, case: Case) -> float:
+        return ring.stiffness_scale(case)
 
     @classmethod
     def build(cls, case: Case) -> tuple[System, State]:
@@ -73,7 +78,8 @@ class Pour(Rig):
         return {
             **weigh_pours(self.case, self.system, state),
             "steady": self._is_at_rest(),
-            "stiffness_scale": ring.stiffness_scale(self.case),
+            "interval_samples": self.case.packing.pours,
+            "warnings": missing_size_warnings(self.case, [ring.pour_mass(self.case)], "the ring"),
         }
 
     def _taps_done(self) -> int:

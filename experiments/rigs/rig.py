@@ -50,6 +50,11 @@ class Rig(ABC):
 
     @classmethod
     @abstractmethod
+    def stiffness_scale(cls, case: Case) -> float:
+        """The factor on the modulus: the case's own, or a first guess for `auto`."""
+
+    @classmethod
+    @abstractmethod
     def build(cls, case: Case) -> tuple[System, State]:
         """The filled apparatus."""
 
@@ -69,6 +74,23 @@ class Rig(ABC):
     @abstractmethod
     def fraction_done(self) -> float:
         """A guess from 0 to 1, for the progress bar."""
+
+    def estimates(self) -> dict[str, list[float]]:
+        """For `solver.precision`: the finished run's like and independent estimates of its findings.
+
+        They stand under the dotted summary key of their interval, and the first key is the one judged.
+        One estimate a fill will do. A rig that gives none takes no precision.
+        """
+        return {}
+
+    @property
+    def negligible(self) -> float:
+        """A judged estimate smaller than this is zero but for rounding."""
+        return 0.0
+
+    def is_wedged(self, stretch: Stretch, tally: Tally) -> bool:
+        """Whether the walls carried far more than the balls' weight and motion can explain."""
+        return False
 
     @property
     def phase(self) -> str:

@@ -13,7 +13,7 @@ from dem.system import Floats, State, System
 from dem.time_step import rate_in_impact, rate_under_load
 from experiments.case import Case
 from experiments.case.schema import MM
-from experiments.machine.fit import ball_counts, ball_mass, check_ball_count
+from experiments.machine.fit import MOST_MISSING, ball_counts, ball_mass, check_ball_count, missing_share
 from experiments.machine.shape import under_lid
 from experiments.rigs.clutch import MEAN_OVERLAP, PEAK_OVER_MEAN_FORCE
 from experiments.rigs.rig import contact_laws
@@ -51,19 +51,24 @@ def check_ring(case: Case) -> None:
             f"contact.restitution = {case.contact.restitution:g}: such balls do not come to rest; "
             f"pour with {HIGHEST_RESTITUTION} or less"
         )
-    if not all(pour_counts(case)):
+    if missing_share(case, pour_mass(case)) > MOST_MISSING:
         raise InputError(
             f"balls.mass_shares = {list(case.balls.shares)} leaves a size with no ball in the ring: "
             "raise its share"
         )
-    check_ball_count(case, case.packing.pours * sum(pour_counts(case)))
+    check_ball_count(case, case.packing.pours * sum(pour_counts(case)), pour_mass(case))
 
 
 def pour_counts(case: Case) -> list[int]:
     """Balls of each diameter in one pour."""
+    return ball_counts(case, pour_mass(case))
+
+
+def pour_mass(case: Case) -> float:
+    """In kg."""
     ring = under_lid(case)
     volume = ring.volume * _solid_height(case) / (ring.top - ring.bottom)
-    return ball_counts(case, case.material.density_kg_m3 * volume)
+    return case.material.density_kg_m3 * volume
 
 
 def cloud_height(case: Case) -> float:

@@ -1,5 +1,7 @@
 """Steadiness and intervals. Chambers are the independent samples: one settled series is nearly frozen."""
 
+import math
+
 import numpy as np
 
 from dem.physics.algebra import TINY
@@ -11,6 +13,8 @@ NOISY_DRIFT_LIMIT = 0.03
 """The same, for a total whose own scatter from revolution to revolution would explain the change."""
 NOISE_LIMIT = 0.02
 """The largest standard error that this scatter may leave in the window's mean."""
+FIRST_STAGE = 6
+"""The fewest samples whose scatter may decide how many more are taken."""
 
 
 def ci95(samples: Floats) -> float:
@@ -18,6 +22,16 @@ def ci95(samples: Floats) -> float:
     from scipy.special import stdtrit
 
     return float(stdtrit(len(samples) - 1, 0.975) * np.std(samples, ddof=1) / np.sqrt(len(samples)))
+
+
+def two_stage_ci95(samples: Floats, first: int) -> float:
+    """The same, where samples were added to the `first` ones until the interval was narrow enough.
+
+    Student's interval would then be too narrow: one stops when the scatter happens to be small. Stein's
+    (1945) keeps the first stage's scatter and degrees of freedom, and is exact for normal samples. The wider
+    of the two is taken, in case later samples show a tail that the first ones missed.
+    """
+    return max(ci95(samples[:first]) * math.sqrt(first / len(samples)), ci95(samples))
 
 
 def is_steady(torque: Floats, floor: float) -> bool:

@@ -3,18 +3,17 @@
 import math
 from typing import Any
 
-import numpy as np
-
 from dem.engines.interface import Stretch
 from dem.physics.shafts import Shaft
-from dem.system import Floats, State, System
+from dem.system import Floats, State
 from dem.time_step import safe_time_step
 from experiments.case import Case
-from experiments.machine.fit import check_clutch, clutch_ball_count
-from experiments.machine.shape import WALL_GROUPS, WALL_NAMES
+from experiments.machine.fit import clutch_ball_count
+from experiments.machine.shape import WALL_GROUPS
 from experiments.rigs import clutch
-from experiments.rigs.rig import Rig, smallest_ball
-from experiments.rigs.statistics import ci95, is_steady
+from experiments.rigs.clutch_rig import ClutchRig
+from experiments.rigs.rig import smallest_ball
+from experiments.rigs.statistics import is_steady
 
 # In revolutions at full speed.
 RAMP = 1
@@ -23,14 +22,9 @@ SHORTEST_WAIT = SHORTEST_WINDOW + 1
 USUAL_WAIT = 6
 
 
-class TorqueTest(Rig):
+class TorqueTest(ClutchRig):
     kind = "run"
     phases = ("spin-up", "run-in", "slip change", "at slip")
-    wall_names = WALL_NAMES
-
-    @classmethod
-    def check(cls, case: Case) -> None:
-        check_clutch(case)
 
     @classmethod
     def size(cls, case: Case) -> tuple[int, float, float]:
@@ -38,14 +32,6 @@ class TorqueTest(Rig):
         dt = case.solver.time_step_scale * safe_time_step(ball, clutch.expected_rate(case, ball))
         revolutions = sum(_usual_lengths(case))
         return clutch_ball_count(case), revolutions * 2 * math.pi / case.drive.speed / dt, revolutions
-
-    @classmethod
-    def build(cls, case: Case) -> tuple[System, State]:
-        return clutch.filled_clutch(case)
-
-    @property
-    def period(self) -> float:
-        return 2 * math.pi / self.case.drive.speed
 
     def next_stretch(self) -> Stretch | None:
         if not self.pass_ended_phases(self._phase_is_over):
@@ -70,20 +56,28 @@ class TorqueTest(Rig):
         from experiments.rigs.bed_summary import summarise_bed
 
         window = self._window(self.case.solver.revolutions)
-        torque = self.series["wall_torque"][-window:].mean(axis=0)
-        by_chamber = {name: torque[:, walls].sum(axis=1) for name, walls in WALL_GROUPS.items()}
-        by_chamber["vanes"] = -by_chamber["vanes"]
-        # Each chamber's torque, scaled to the whole fill, is one estimate of the clutch's.
-        scale = self.system.mass.sum() / np.bincount(self.system.chamber, self.system.mass)
+        by_chamber = self._torque_by_chamber()
         per_revolution = self._samples(1)
         return {
             "steady": window >= 2 * per_revolution and self._is_steady(window),
             "torque_nm": {name: float(values.sum()) for name, values in by_chamber.items()},
-            "torque_ci95_nm": {name: ci95(scale * values) for name, values in by_chamber.items()},
+            "torque_ci95_nm": {name: self.interval(values) for name, values in by_chamber.items()},
+            "interval_samples": self.filled_chambers,
             "revolutions": self.series.samples / per_revolution,
             "averaged_revolutions": window / per_revolution,
             **summarise_bed(self, state),
         }
+
+    def estimates(self) -> dict[str, list[float]]:
+        by_chamber = self._torque_by_chamber()
+        return {
+            f"torque_ci95_nm.{name}": self.independent(by_chamber[name]) for name in ("total", *by_chamber)
+        }
+
+    def _torque_by_chamber(self) -> dict[str, Floats]:
+        torque = self.series["wall_torque"][-self._window(self.case.solver.revolutions) :].mean(axis=0)
+        by_chamber = {name: torque[:, walls].sum(axis=1) for name, walls in WALL_GROUPS.items()}
+        return {**by_chamber, "vanes": -by_chamber["vanes"]}
 
     def _phase_is_over(self) -> bool:
         solver, held = self.case.solver, self.case.drive.slip == 1
@@ -108,7 +102,7 @@ class TorqueTest(Rig):
         return whole * turn or max(1, self.phase_samples // 2)
 
     def _is_steady(self, window: int) -> bool:
-        turn, floor = self._samples(1), clutch.TORQUE_FLOOR * clutch.sliding_torque(self.case)
+        turn, floor = self._samples(1), clutch.torque_floor(self.case)
         total: Floats = self.series["wall_torque"][-window:, :, WALL_GROUPS["total"]].sum(axis=2)
         return is_steady(total.reshape(-1, turn, total.shape[1]).mean(axis=1), floor)
 

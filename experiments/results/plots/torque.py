@@ -23,7 +23,7 @@ def torque_figure(result: StoredRun) -> Figure:
             time,
             torque[:, WALL_GROUPS[name]].sum(axis=1),
             color=colour,
-            label=f"{label}: {mean:.3g} ± {interval:.2g} N m",
+            label=f"{label}: {mean:.3g}{'' if interval is None else f' ± {interval:.2g}'} N m",
         )
     for phase, first, count in zip(
         *np.unique(series["phase"], return_index=True, return_counts=True), strict=True
@@ -39,6 +39,9 @@ def torque_figure(result: StoredRun) -> Figure:
             middle, 1.01, name, transform=axes.get_xaxis_transform(), ha="center", va="bottom", size="small"
         )
     axes.set(xlabel="Time (s)", ylabel="Torque on the drum (N m)", xlim=(0, time[-1]))
-    title = None if summary["steady"] else "not steady"
+    notes = [] if summary["steady"] else ["not steady"]
+    if (fills := summary.get("precision", {}).get("fills", 1)) > 1:
+        notes.append(f"means of {fills} fills; the curves are the last one's")
+    title = "; ".join(notes) or None
     figure.legend(loc="outside lower center", ncols=2, frameon=False, title=title)
     return figure

@@ -7,12 +7,11 @@ import numpy as np
 from dem.engines.interface import Stretch
 from dem.errors import InputError
 from dem.physics.shafts import Shaft
-from dem.system import State
+from dem.system import Floats, State
 from experiments.case import Case
 from experiments.machine.bodies import drum_body
 from experiments.machine.drive_train import LOCKED_SLIP
 from experiments.rigs.clutch import TORQUE_FLOOR, sliding_torque
-from experiments.rigs.statistics import ci95
 from experiments.rigs.transients.free_shafts import (
     PREPARATION,
     FreeShaftRig,
@@ -61,24 +60,35 @@ class Breakaway(FreeShaftRig):
     def summarise(self, state: State) -> dict[str, Any]:
         from experiments.rigs.bed_summary import summarise_bed
 
-        rows, series = self.samples_of("loading"), self.series
-        slip = 1 - series["drum_speed"][rows] / series["rotor_speed"][rows]
-        slipped = bool(slip[-1] > RUNAWAY_SLIP)
-        held = 1 + int(np.max(np.flatnonzero(slip <= LOCKED_SLIP), initial=0))
-        torque = self.drum_torque(rows[:held])
-        window = min(held, round(SMOOTHING * self.case.solver.samples_per_revolution))
-        means = np.lib.stride_tricks.sliding_window_view(torque, window, axis=0).mean(axis=-1)
-        peak = means[means.sum(axis=1).argmax()]
-        to_whole_fill = self.system.mass.sum() / np.bincount(self.system.chamber, self.system.mass)
+        rows, slipped = self.samples_of("loading"), bool(self._slip()[-1] > RUNAWAY_SLIP)
+        peak = self._peak_by_chamber()
         return {
             "slipped": slipped,
             "breakaway_torque_nm": float(peak.sum()),
-            "breakaway_torque_ci95_nm": ci95(to_whole_fill * peak),
-            "load_at_slip_nm": self._load(held - 1) if slipped else None,
+            "breakaway_torque_ci95_nm": self.interval(peak),
+            "interval_samples": self.filled_chambers,
+            "load_at_slip_nm": self._load(self._samples_held() - 1) if slipped else None,
             "full_slip_torque_nm": self._full_slip_torque(),
             "revolutions": self.frame.time / self.period,
             **summarise_bed(self, state, window=len(rows)),
         }
+
+    def estimates(self) -> dict[str, list[float]]:
+        return {"breakaway_torque_ci95_nm": self.independent(self._peak_by_chamber())}
+
+    def _slip(self) -> Floats:
+        rows = self.samples_of("loading")
+        return 1 - self.series["drum_speed"][rows] / self.series["rotor_speed"][rows]
+
+    def _samples_held(self) -> int:
+        return 1 + int(np.max(np.flatnonzero(self._slip() <= LOCKED_SLIP), initial=0))
+
+    def _peak_by_chamber(self) -> Floats:
+        """The torques, in N m, when their smoothed sum was greatest."""
+        torque = self.drum_torque(self.samples_of("loading")[: self._samples_held()])
+        window = min(len(torque), round(SMOOTHING * self.case.solver.samples_per_revolution))
+        means = np.lib.stride_tricks.sliding_window_view(torque, window, axis=0).mean(axis=-1)
+        return means[means.sum(axis=1).argmax()]
 
     def _full_slip_torque(self) -> float | None:
         """Over the second half of the run-in."""

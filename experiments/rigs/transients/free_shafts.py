@@ -8,13 +8,12 @@ import numpy as np
 from dem.engines.interface import Stretch
 from dem.errors import InputError
 from dem.physics.shafts import Shaft
-from dem.system import Floats, State, System
+from dem.system import Floats
 from experiments.case import Case
 from experiments.case.schema import MM
-from experiments.machine.fit import check_clutch
-from experiments.machine.shape import WALL_GROUPS, WALL_NAMES
+from experiments.machine.shape import WALL_GROUPS
 from experiments.rigs import clutch
-from experiments.rigs.rig import Rig
+from experiments.rigs.clutch_rig import ClutchRig
 from experiments.rigs.torque_test import TorqueTest
 
 PREPARATION = ("spin-up", "run-in", "lock-up")
@@ -41,13 +40,7 @@ def check_inertia(case: Case, inertia: float, shaft: str, key: str) -> None:
         )
 
 
-class FreeShaftRig(Rig):
-    wall_names = WALL_NAMES
-
-    @classmethod
-    def check(cls, case: Case) -> None:
-        check_clutch(case)
-
+class FreeShaftRig(ClutchRig):
     @classmethod
     @abstractmethod
     def usual_revolutions(cls, case: Case) -> float:
@@ -64,14 +57,6 @@ class FreeShaftRig(Rig):
         balls, steps, revolutions = TorqueTest.size(case)
         usual = cls.usual_revolutions(case)
         return balls, steps * usual / revolutions, usual
-
-    @classmethod
-    def build(cls, case: Case) -> tuple[System, State]:
-        return clutch.filled_clutch(case)
-
-    @property
-    def period(self) -> float:
-        return 2 * math.pi / self.case.drive.speed
 
     @property
     def phase_revolutions(self) -> float:

@@ -21,6 +21,8 @@ LOCKED_WAIT, SLIPPING_WAIT = 3, 12
 """Revolutions without a change of speed that end the start."""
 STEADY_GAIN = 0.002
 """A shaft is steady once it gains less than this share of its speed in a wait."""
+STILL = 1e-9
+"""Of the full speed. A drum that no friction drives gains no more than this, by rounding."""
 
 
 class Start(DrivenRig):
@@ -95,7 +97,7 @@ class Start(DrivenRig):
         if self.phase_revolutions < 2 * SLIPPING_WAIT:
             return False
         first = -self.samples_in_last(SLIPPING_WAIT)
-        drum_gains = abs(drum[-1] - drum[first]) > STEADY_GAIN * abs(drum[-1])
+        drum_gains = abs(drum[-1] - drum[first]) > max(STEADY_GAIN * abs(drum[-1]), STILL * full)
         return not drum_gains and bool(rotor[-1] - rotor[first] <= STEADY_GAIN * abs(rotor[-1]))
 
 

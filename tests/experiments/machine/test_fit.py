@@ -19,7 +19,7 @@ from experiments.running import job
         ({"rotor.hub_radius_mm": 90}, "leaves no room"),
         ({"rotor.vane_thickness_mm": 100}, "fill the drum"),
         ({"balls.diameter_mm": 0.3}, "past the limit of 5,000,000"),
-        ({"balls.diameter_mm": [1, 8]}, "at most 5 times"),
+        ({"balls.diameter_mm": [1, 11]}, "at most 10 times"),
     ],
 )
 def test_a_clutch_that_cannot_be_filled_is_refused(settings, cause):

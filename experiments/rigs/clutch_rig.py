@@ -1,0 +1,79 @@
+"""What every rig that turns the clutch shares."""
+
+import math
+
+import numpy as np
+
+from dem.engines.interface import Stretch, Tally
+from dem.system import Floats, State, System
+from experiments.case import Case
+from experiments.case.schema import MM
+from experiments.machine.fit import check_clutch
+from experiments.machine.shape import WALL_GROUPS, WALL_NAMES
+from experiments.rigs import clutch
+from experiments.rigs.rig import Rig
+from experiments.rigs.statistics import ci95
+
+WEDGED_LOAD = 10.0
+"""A bed that presses on the drum with this many times its own weight and momentum is wedged (assumed)."""
+
+
+class ClutchRig(Rig):
+    wall_names = WALL_NAMES
+
+    @classmethod
+    def check(cls, case: Case) -> None:
+        check_clutch(case)
+
+    @classmethod
+    def stiffness_scale(cls, case: Case) -> float:
+        return clutch.stiffness_scale(case)
+
+    @classmethod
+    def build(cls, case: Case) -> tuple[System, State]:
+        return clutch.filled_clutch(case)
+
+    @property
+    def period(self) -> float:
+        return 2 * math.pi / self.case.drive.speed
+
+    @property
+    def negligible(self) -> float:
+        return clutch.NEGLIGIBLE_FRICTION * clutch.rim_torque(self.case)
+
+    def is_wedged(self, stretch: Stretch, tally: Tally) -> bool:
+        pressing = tally.walls.normal_force / stretch.steps
+        return bool(self.wedging(pressing[None], np.array([stretch.steps * stretch.controls.dt])).any())
+
+    def wedging(self, pressing: Floats, durations: Floats) -> np.ndarray:
+        """Which samples of mean (samples, chambers, walls) normal forces, in N, show a wedged chamber."""
+        drive = self.case.drive
+        rim_speed = drive.speed * self.case.drum.radius_mm * MM
+        per_kg = drive.speed * rim_speed + drive.gravity_m_s2 + rim_speed / durations
+        on_drum = pressing[..., WALL_GROUPS["inner"]].sum(axis=-1)
+        return np.any(on_drum > WEDGED_LOAD * np.outer(per_kg, self._chamber_masses), axis=1)
+
+    def interval(self, by_chamber: Floats) -> float | None:
+        """The 95 % half-width of a sum over the chambers, from this fill alone. One chamber gives none."""
+        estimates = self._to_whole_fill(by_chamber)
+        return ci95(estimates) if len(estimates) > 1 else None
+
+    def independent(self, by_chamber: Floats) -> list[float]:
+        """This fill's like and independent estimates of a sum over the chambers.
+
+        Equal fills give one each. Unequal ones are not alike, so their sum is the only one.
+        """
+        alike = len(set(self.case.chamber_masses) - {0}) == 1
+        return self._to_whole_fill(by_chamber).tolist() if alike else [float(by_chamber.sum())]
+
+    @property
+    def filled_chambers(self) -> int:
+        return int(np.count_nonzero(self._chamber_masses))
+
+    @property
+    def _chamber_masses(self) -> Floats:
+        return np.bincount(self.system.chamber, self.system.mass, len(self.system.walls)).astype(float)
+
+    def _to_whole_fill(self, by_chamber: Floats) -> Floats:
+        masses = self._chamber_masses
+        return self.system.mass.sum() / masses[masses > 0] * by_chamber[masses > 0]

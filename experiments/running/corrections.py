@@ -1,0 +1,105 @@
+"""What to do when a run's numerics prove wrong: begin again stiffer or with shorter steps, or say why not.
+
+Stiffening a loaded bed would put energy into it, so a corrected run starts from its fill. It is then the
+very run that its stated values would give, and depends on nothing but its case.
+"""
+
+from typing import Any, NamedTuple
+
+from dem.errors import Fault, JamError, SimulationError
+from dem.guards import LOST_OVERLAP, OVERLAP_LIMIT
+from experiments.case import Case
+
+AIMED_OVERLAP = OVERLAP_LIMIT / 2
+STIFFENING = (4.0, 30.0)
+"""The least and the most that one correction multiplies the modulus by."""
+SHORTENING = (0.4, 0.7)
+"""The same for the time step."""
+SHORTEST_STEP = 0.01
+"""Of the step that was asked for."""
+
+
+class Numerics(NamedTuple):
+    """The values of the two solver keys of these names."""
+
+    stiffness_scale: float
+    time_step_scale: float
+
+
+def is_tolerable(fault: Fault, numerics: Numerics, *, wedged: bool) -> bool:
+    """At the real modulus a deep overlap is what the material does, unless the bed has jammed."""
+    return numerics.stiffness_scale == 1 and not (fault.is_unstable or wedged or fault.overlap > LOST_OVERLAP)
+
+
+def corrected(case: Case, numerics: Numerics, fault: Fault, *, wedged: bool) -> Numerics:
+    """The numerics to try next. Raises SimulationError if the cause is the user's own value, or physics.
+
+    An unstable step causes overlaps, and a crush makes the step unstable. So nothing else is blamed until
+    the step is stable.
+    """
+    stiffness, step = numerics
+    may_stiffen = case.solver.stiffness_scale == "auto" and stiffness < 1
+    if fault.is_unstable:
+        step = _shorter(case, step, fault)
+        crushed = may_stiffen and fault.overlap > OVERLAP_LIMIT
+        return Numerics(_times(stiffness, STIFFENING[0]) if crushed else stiffness, step)
+    # An impact's overlap goes as the modulus to the power -0.4, and a load's as -2/3.
+    factor = STIFFENING[1] if wedged else _within((fault.overlap / AIMED_OVERLAP) ** 2, STIFFENING)
+    if may_stiffen:
+        return Numerics(_times(stiffness, factor), step)
+    if stiffness < 1:
+        raise SimulationError(
+            f"{fault.finding}: solver.stiffness_scale = {stiffness:g} is too soft for this case; "
+            f'try {_times(stiffness, factor):g}, or "auto"'
+        )
+    if wedged:
+        raise JamError(
+            f"the bed has jammed: balls are wedged and crushed even at their real modulus ({fault.finding}), "
+            "so there is no sliding torque; lower contact.friction, or use fewer or smaller balls"
+        )
+    raise SimulationError(
+        f"{fault.finding}: balls of material.youngs_modulus_gpa = {case.material.youngs_modulus_gpa:g} are "
+        "too soft for this load; use a stiffer material, a lower speed or a narrower mix of sizes"
+    )
+
+
+def numerics_warnings(summary: dict[str, Any]) -> list[str]:
+    warnings = []
+    if corrections := summary["corrections"]:
+        times = "once" if len(corrections) == 1 else f"{len(corrections)} times"
+        values = " and ".join(f"solver.{key} = {corrections[-1][key]:g}" for key in Numerics._fields)
+        warnings.append(
+            f"the automatic numerics proved wrong, so the run began again {times}; it finished with {values}"
+        )
+    if summary["largest_overlap"] > OVERLAP_LIMIT:
+        warnings.append(
+            f"at the real modulus an overlap reached {summary['largest_overlap']:.0%} of the smallest "
+            "diameter: Hertz's theory is rough there, and real balls may yield"
+        )
+    return warnings
+
+
+def _shorter(case: Case, step: float, fault: Fault) -> float:
+    """A factor above 1 asks for more than is safe, so it is the user's to lower."""
+    asked = case.solver.time_step_scale
+    if asked > 1:
+        raise SimulationError(
+            f"{fault.finding}: solver.time_step_scale = {asked:g} makes the time step too long; "
+            "try a smaller one, such as 1"
+        )
+    shorter = _times(step, _within(0.8 / fault.step_excess, SHORTENING))
+    if shorter < SHORTEST_STEP * asked:
+        raise SimulationError(
+            f"{fault.finding}, even at {step / asked:.2g} of the automatic time step: "
+            "lower contact.restitution or contact.friction, which feed such growth"
+        )
+    return shorter
+
+
+def _times(value: float, factor: float) -> float:
+    """To two figures, so that it can be typed, and at most 1."""
+    return min(1.0, float(f"{value * factor:.2g}"))
+
+
+def _within(value: float, bounds: tuple[float, float]) -> float:
+    return min(max(value, bounds[0]), bounds[1])
