@@ -7,24 +7,34 @@ from packing.measures import (
     contact_counts,
     layer_numbers,
     mass_centre_radius,
+    neighbour_pairs,
     porosity,
     radial_profile,
     weighed_porosity,
 )
-from packing.porosity_law import shipped_law
+from packing.porosity_law import shipped_law, smooth_law
 from packing.regions import Box, Ring
+from packing.structure import bond_order, fabric, force_distribution, segregation
+from packing.voronoi import voronoi_cells
 
 __all__ = [
     "LATTICES",
     "Box",
     "Ring",
     "axial_profile",
+    "bond_order",
     "contact_counts",
+    "fabric",
+    "force_distribution",
     "layer_numbers",
     "mass_centre_radius",
     "measure_bed",
+    "neighbour_pairs",
     "porosity",
     "radial_profile",
+    "segregation",
     "shipped_law",
+    "smooth_law",
+    "voronoi_cells",
     "weighed_porosity",
 ]

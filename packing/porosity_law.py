@@ -54,9 +54,14 @@ def wall_ratios(
     return diameter / gap if gap > 0 else float("inf"), diameter / width
 
 
-@cache
 def shipped_law() -> PorosityLaw:
     """The law that comes with the package; scripts/fit_porosity_law.py refits it."""
+    return smooth_law()
+
+
+@cache
+def smooth_law() -> PorosityLaw:
+    """The four terms alone, which the `paper` and `free_surface` models use."""
     stored = json.loads(SHIPPED_LAW.read_text(encoding="utf-8"))
     if (version := stored.get("format_version")) != FORMAT_VERSION:
         raise InputError(

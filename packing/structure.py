@@ -45,7 +45,7 @@ class ForceDistribution(NamedTuple):
 class Segregation(NamedTuple):
     """Three correlation coefficients, each 0 in a random mix and NaN for equal balls."""
 
-    index: float  # between the sizes of neighbours: 1 if every ball lies among its own size
+    neighbours: float  # between the sizes of neighbours: 1 if every ball lies among its own size
     radial: float  # of size with distance from the axis: positive if large balls lie outside
     axial: float  # of size with z
 
@@ -138,12 +138,12 @@ def segregation(
 ) -> Segregation:
     """How far the sizes of a mix have parted. It needs no sampling cells, and takes any number of sizes.
 
-    The index is Newman's (2003) assortativity of the neighbours by size. The other two weigh balls by mass.
+    The first is Newman's (2003) assortativity of the neighbours by size. The other two weigh balls by mass.
     """
     position, radius = as_balls(position, radius)
     pairs = neighbour_pairs(position, radius, chamber, gap)
     return Segregation(
-        index=_correlation(radius[pairs].ravel(), radius[pairs[:, ::-1]].ravel()),
+        neighbours=_correlation(radius[pairs].ravel(), radius[pairs[:, ::-1]].ravel()),
         radial=_correlation(radius, axis_distance(position), radius**3),
         axial=_correlation(radius, position[:, 2], radius**3),
     )

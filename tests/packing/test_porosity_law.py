@@ -5,10 +5,10 @@ import pytest
 
 from dem.errors import InputError
 from packing.porosity_fit import WeighedRing, fit_law
-from packing.porosity_law import SHIPPED_LAW, shipped_law
+from packing.porosity_law import SHIPPED_LAW, smooth_law
 from validation.published import POURED_RINGS
 
-LAW = shipped_law()
+LAW = smooth_law()
 POURS = [WeighedRing(**pour) for pour in json.loads(SHIPPED_LAW.read_text())["pours"]]
 DRUM = {"drum_radius": 0.09, "width": 0.08}
 
@@ -17,7 +17,7 @@ def predicted(law, pour):
     return law.porosity(pour.gap_factor, pour.diameter, drum_radius=pour.drum_radius, width=pour.width)
 
 
-def test_the_shipped_law_is_the_fit_to_its_shipped_pours():
+def test_the_smooth_law_is_the_fit_to_its_shipped_pours():
     for name, value in asdict(fit_law(POURS, LAW.source)).items():
         assert getattr(LAW, name) == pytest.approx(value)
 
@@ -66,4 +66,4 @@ def test_a_law_in_another_format_is_refused(tmp_path, monkeypatch):
     )
     monkeypatch.setattr("packing.porosity_law.SHIPPED_LAW", tmp_path / "law.json")
     with pytest.raises(InputError, match="format_version 2"):
-        shipped_law.__wrapped__()
+        smooth_law.__wrapped__()

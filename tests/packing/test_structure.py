@@ -82,8 +82,8 @@ def test_segregation_tells_a_random_mix_from_a_layered_and_an_alternating_one():
 
     assert of(np.random.default_rng(0).random(len(GRID)) < 0.3) == pytest.approx((0, 0, 0), abs=0.06)
     layered = of(GRID[:, 2] > 5.5)
-    assert layered.index == pytest.approx(1 - 2 / 33) and layered.axial > 0.8
-    assert of(GRID.sum(axis=1) % 2 == 0).index == pytest.approx(-1)
+    assert layered.neighbours == pytest.approx(1 - 2 / 33) and layered.axial > 0.8
+    assert of(GRID.sum(axis=1) % 2 == 0).neighbours == pytest.approx(-1)
     assert of(np.hypot(*(GRID[:, :2] - 5.5).T) < 4).radial < -0.7
 
 
