@@ -50,7 +50,9 @@ def continuum_curves(
             panel.plot(x, total, "o", color="black", markerfacecolor="white")
     (case,) = contours.plot(fill.gap_factor, rpm, "o", color="black", markerfacecolor="white")
 
-    shape.set(title="Dimensionless torque", xlabel=_GAP_LABEL, ylabel="$M/C$", xlim=(0, 1))
+    shape.set(
+        title="Dimensionless torque", xlabel=_GAP_LABEL, ylabel="Torque over its scale, $M/C$", xlim=(0, 1)
+    )
     by_speed.set(title="Constant gap factor", xlabel="Speed (rpm)", ylabel="Torque (N m)", xlim=(0, 2 * rpm))
     by_gap.set(title="Constant speed", xlabel=_GAP_LABEL, ylabel="Torque (N m)", xlim=(0, 1))
     contours.set(

@@ -44,7 +44,11 @@ def law_against_pours(law: PorosityLaw, pours: Sequence[WeighedRing]) -> Figure:
     by_gap.plot([], [], "o", color="0.4", markersize=5, label="pours")
     by_gap.plot([], [], "x", color="0.4", label="LAMMPS, softer balls")
     by_gap.set(title="The published drum", xlabel="Gap factor $r/R$", ylabel="Porosity, as weighed")
-    by_ratio.set(title=f"All pours, shifted to $d/b$ = {usual:g}", xlabel="$d/(R - r)$", xlim=(0, 1))
+    by_ratio.set(
+        title=f"All pours, shifted to $d/b$ = {usual:g}",
+        xlabel="Ball diameter over gap, $d/(R - r)$",
+        xlim=(0, 1),
+    )
     for panel in (by_gap, by_ratio):
         panel.legend(frameon=False, loc="upper left")
     return figure

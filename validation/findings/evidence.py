@@ -70,6 +70,7 @@ class TorqueRun:
     side_pressure: list[Shell]
     fill: Fill  # the same balls as the continuum models see them
     folders: tuple[str, ...]  # one for each seed
+    enough_seeds: bool = True  # as many as the full study needs for balls of this size
 
     def __getitem__(self, key: str) -> Any:
         return self.settings[key]

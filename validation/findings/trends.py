@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from validation.findings.evidence import (
     DIAMETER,
@@ -33,7 +34,28 @@ class Trend:
 
 
 def judge_trends(evidence: Evidence) -> list[Trend]:
-    return [judge(evidence) for judge in _JUDGES]
+    """A trend fails only if it does so without the runs that have too few seeds to be trusted."""
+    trusted = replace(
+        evidence,
+        matrix=list(map(_trusted, evidence.matrix)),
+        series={key: list(map(_trusted, runs)) for key, runs in evidence.series.items()},
+    )
+    trends = []
+    for judge in _JUDGES:
+        trend = judge(evidence)
+        unproven = trend.verdict == "fails" and judge(trusted).verdict != "fails"
+        trends.append(replace(trend, verdict="too few runs") if unproven else trend)
+    return trends
+
+
+def _trusted(run: TorqueRun) -> TorqueRun:
+    """The run, or with too few seeds one whose intervals rule nothing out."""
+    if run.enough_seeds:
+        return run
+    unbounded: dict[str, Any] = {
+        name: Value(v.mean, math.inf) for name, v in vars(run).items() if isinstance(v, Value)
+    }
+    return replace(run, **unbounded)
 
 
 def _totals(runs: list[TorqueRun]) -> list[Value]:

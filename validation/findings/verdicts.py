@@ -8,7 +8,7 @@ import numpy as np
 
 from validation.findings.evidence import Value
 
-Verdict: TypeAlias = Literal["holds", "fails", "within the noise"]
+Verdict: TypeAlias = Literal["holds", "fails", "within the noise", "too few runs"]
 
 
 class Ordering(NamedTuple):

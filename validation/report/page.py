@@ -15,6 +15,7 @@ _MARKS = {
     "fails": "bad",
     "missed": "bad",
     "within the noise": "open",
+    "too few runs": "open",
 }
 
 

@@ -71,6 +71,10 @@ def trends(evidence: Evidence) -> Section:
     judged = judge_trends(evidence)
     counts = Counter(trend.verdict for trend in judged)
     rows = [[trend.claim, trend.basis, trend.verdict, trend.finding] for trend in judged]
+    unjudged = (
+        f" Too few runs: {counts['too few runs']}. There the reversal rests on large balls run with fewer "
+        "seeds than they need; the full study judges it."
+    )
     return Section(
         "The paper's trends",
         [
@@ -78,7 +82,7 @@ def trends(evidence: Evidence) -> Section:
             f"{counts['within the noise']}. A difference is clear if its 95 % interval leaves out zero. A "
             "trend holds if it is clear from end to end in every series, and fails if any two runs "
             "clearly reverse it. A bound holds or fails if the whole interval lies on one side of it; the "
-            "bounds are ours.",
+            "bounds are ours." + (unjudged if counts["too few runs"] else ""),
             Table("trends", ["Claim", "In the paper", "Verdict", "Simulated"], rows),
         ],
     )

@@ -18,7 +18,11 @@ _MODEL_STYLES: dict[continuum.Model, dict[str, Any]] = {
 }
 _MEASURED = {"marker": "*", "markersize": 13, "color": COLOURS[3], "linestyle": "", "zorder": 1.9}
 _YOURS = {"marker": "x", "linestyle": "", "zorder": 4}
-_PARTS = {"total": "Total, N m", "inner": "Inner wall M1, N m", "sides": "Side walls M2, N m"}
+_PARTS = {
+    "total": "Total torque (N m)",
+    "inner": "Inner wall's torque M1 (N m)",
+    "sides": "Side walls' torque M2 (N m)",
+}
 
 
 def torque_against_mass(evidence: Evidence) -> Figure:
@@ -33,7 +37,7 @@ def torque_against_mass(evidence: Evidence) -> Figure:
             scaled = row["torque_nm"] * (speed / row["speed_rpm"]) ** 2
             column[0].plot(row["mass_kg"], scaled, color=COLOURS[4], label="Your data", **_YOURS)
         column[0].set_title(f"{diameter:g} mm balls")
-        column[-1].set_xlabel("Fill, kg")
+        column[-1].set_xlabel("Mass of the fill (kg)")
     for panel, label in zip(axes[:, 0], _PARTS.values(), strict=True):
         panel.set(ylabel=label, ylim=(0, None))
     return _with_legend(figure)
@@ -50,8 +54,8 @@ def side_pressure(runs: Sequence[TorqueRun]) -> Figure:
         middles = [(shell.inner_mm + shell.outer_mm) / 2 for shell in shells]
         reach = [(shell.outer_mm - shell.inner_mm) / 2 for shell in shells]
         _points(panel, middles, [shell.pressure * 1e-3 for shell in shells], xerr=reach)
-        panel.set(title=f"{run[DIAMETER]:g} mm balls", xlabel="Radius, mm")
-    axes[0, 0].set_ylabel("Pressure on the side walls, kPa")
+        panel.set(title=f"{run[DIAMETER]:g} mm balls", xlabel="Radius (mm)")
+    axes[0, 0].set_ylabel("Pressure on the side walls (kPa)")
     return _with_legend(figure)
 
 
@@ -64,8 +68,8 @@ def speed_law(runs: Sequence[TorqueRun], reference_rpm: float) -> Figure:
     _points(
         scaled, [run[SPEED] for run in runs], [run.total * (reference_rpm / run[SPEED]) ** 2 for run in runs]
     )
-    plain.set(xlabel="Speed, rpm", ylabel="Total, N m")
-    scaled.set(xlabel="Speed, rpm", ylabel=f"Total scaled to {reference_rpm:g} rpm by $n^2$, N m")
+    plain.set(xlabel="Speed (rpm)", ylabel="Total torque (N m)")
+    scaled.set(xlabel="Speed (rpm)", ylabel=f"Torque scaled to {reference_rpm:g} rpm by $n^2$ (N m)")
     _show_a_tenth(scaled)
     return _with_legend(figure)
 
@@ -91,7 +95,7 @@ def towards_the_continuum(runs: Sequence[TorqueRun]) -> Figure:
     figure, axes = new_figure(1, 3, size=(10.0, 3.4), sharex=True)
     for panel, (part, label) in zip(axes, _PARTS.items(), strict=True):
         _beside_models(panel, runs, DIAMETER, part)
-        panel.set(xlabel="Ball diameter, mm", ylabel=label, xlim=(0, 1.05 * runs[-1][DIAMETER]))
+        panel.set(xlabel="Ball diameter (mm)", ylabel=label, xlim=(0, 1.05 * runs[-1][DIAMETER]))
         panel.set_ylim(0, 1.1 * panel.get_ylim()[1])
     return _with_legend(figure)
 
@@ -107,7 +111,7 @@ def variations(panels: Mapping[str, tuple[str, Sequence[TorqueRun]]], *, decades
         even = not decades and values[0] == 0
         places = list(range(len(runs))) if even else values
         _points(panel, places, [run.total for run in runs], linestyle=":")
-        panel.set(xlabel=label, ylabel="Total, N m", xscale="log" if decades else "linear")
+        panel.set(xlabel=label, ylabel="Total torque (N m)", xscale="log" if decades else "linear")
         panel.set_xticks(places, [f"{value:g}" for value in values])
         panel.minorticks_off()
         panel.tick_params("x", labelsize=8)

@@ -2,30 +2,36 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from matplotlib.figure import Figure
 from pydantic import TypeAdapter, ValidationError
 
 from dem.errors import InputError
 from experiments.batch.cases import run_cases
 from experiments.batch.task import Outcome
 from experiments.case import Case
+from experiments.display import Block, Displayed
 from experiments.results.folder import DEFAULT_PARENT, set_aside
+from experiments.results.plotting import Plotted, checked_format, save_plot
 from experiments.results.result import Result, load_result
 from experiments.results.storage import reading_json, replacing, write_json
 from experiments.results.stored_run import current_versions
 from experiments.running.progress import Progress, silent
 from experiments.studies.validation.observations import breakaway, overlay, pour_run, starts, torque_run
 from experiments.studies.validation.plan import FULL, QUICK, Scope, ValidationPlan
+from experiments.studies.validation.printout import findings_blocks
 from validation.findings.benchmarks import run_benchmarks
-from validation.findings.evidence import Benchmark, Evidence, Overlay, PourRun, TorqueRun
+from validation.findings.evidence import DIAMETER, Benchmark, Evidence, Overlay, PourRun, TorqueRun
 from validation.findings.summary import summarise
 from validation.measured.tables import read_measurements
 from validation.report.contents import report_sections
+from validation.report.document import Picture
 from validation.report.page import html_page
+from validation.report.plots import torque_against_mass
 
 FINDINGS, REPORT = "validation.json", "report.html"
 MOST_OVERLAID_ROWS = 2000
@@ -33,13 +39,39 @@ _EVIDENCE = TypeAdapter(Evidence)
 
 
 @dataclass(frozen=True)
-class Validation:
+class Validation(Displayed, Plotted):
     """A finished study."""
 
     summary: dict[str, Any]  # what `--json` prints
     evidence: Evidence
     report: Path
     earlier: Path | None = None  # where another report that the folder held is now
+
+    def blocks(self) -> list[Block]:
+        return [*findings_blocks(self.summary), f"Report in {self.report}"]
+
+    def cautions(self) -> list[str]:
+        tables = (each.table for each in self.evidence.overlays)
+        notes = [f"{table.name}: {note}" for table in tables for note in table.notes]
+        kept = [f"the folder's earlier report is kept as {self.earlier}"] if self.earlier else []
+        return [f"note: {note}" for note in notes + kept]
+
+    def figure(self) -> Figure:
+        """Torque against the mass of the fill, beside the models and the measured point."""
+        return torque_against_mass(self.evidence)
+
+    def figures(self) -> dict[str, Figure]:
+        """All the report's Matplotlib figures, by name."""
+        blocks = (block for section in report_sections(self.evidence) for block in section.blocks)
+        return {block.name: block.figure for block in blocks if isinstance(block, Picture)}
+
+    def save_plots(self, format: str) -> list[Path]:
+        """Save `figures` as png, svg or pdf in plots/, or in plots-quick/ beside report-quick.html."""
+        suffix, folder = (
+            checked_format(format),
+            self.report.with_name(self.report.stem.replace("report", "plots")),
+        )
+        return [save_plot(figure, folder / f"{name}.{suffix}") for name, figure in self.figures().items()]
 
 
 def validate(
@@ -137,7 +169,8 @@ def _gather(
 
     @cache
     def run(case: Case) -> TorqueRun:
-        return torque_run([result("run", seeded) for seeded in plan.with_each_seed(case)])
+        found = torque_run([result("run", seeded) for seeded in plan.with_each_seed(case)])
+        return replace(found, enough_seeds=len(found.folders) >= FULL.seeds.get(found[DIAMETER], 1))
 
     def pour(case: Case) -> PourRun:
         return pour_run(result("pack", case))

@@ -97,3 +97,26 @@ def test_both_porosities_of_a_pour_are_checked():
     pour = replace(evidence.pours[0], weighed=Value(0.431), geometric=Value(0.418))
     checks = pour_checks(replace(evidence, peer_pours=[(POURED_RINGS[0], pour)]))
     assert [check.met for check in checks] == [True, False]
+
+
+def one_seed_of_large_balls(evidence):
+    def marked(runs):
+        return [replace(run, enough_seeds=run[keys.DIAMETER] < 8) for run in runs]
+
+    widths = [replace(run, enough_seeds=False) for run in evidence.series[keys.WIDTH]]
+    return replace(evidence, matrix=marked(evidence.matrix), series={**evidence.series, keys.WIDTH: widths})
+
+
+@pytest.mark.parametrize(
+    ("words", "factor", "expected"),
+    [
+        ("width", lambda s: s[keys.WIDTH], "too few runs"),
+        ("width", lambda s: 1.0, "holds"),
+        ("smaller balls carry more", lambda s: 1 + 3 * (s[keys.DIAMETER] == 8), "too few runs"),
+        ("smaller balls carry more", lambda s: s[keys.DIAMETER], "fails"),
+        ("gain most", lambda s: s[keys.DIAMETER] ** -s[keys.MASS], "too few runs"),
+    ],
+)
+def test_a_trend_fails_only_on_runs_with_enough_seeds(words, factor, expected):
+    trends = judge_trends(one_seed_of_large_balls(made_up_evidence(factor)))
+    assert [trend.verdict for trend in trends if words in trend.claim] == [expected]
