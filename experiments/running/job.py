@@ -162,7 +162,7 @@ class Job:
     def finish(self, state: State, engine: str) -> Result | None:
         """Summarise the run and store its result; or, if its precision needs another fill, begin that."""
         summary = self._summary(state, engine)
-        if self.case.solver.precision and (estimates := self.rig.estimates()):
+        if (estimates := self.rig.estimates()) and self.case.solver.precision:
             done = [*self._fills, Fill(summary=summary, estimates=estimates)]
             fills = Fills(self.case, done, self.rig.negligible)
             if not fills.are_enough:

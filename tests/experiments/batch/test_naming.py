@@ -31,6 +31,7 @@ def test_a_key_counts_if_and_only_if_the_rig_reads_it(kind, tmp_path, monkeypatc
         read.add(f"{sections.get(type(section))}.{name}")
         return object.__getattribute__(section, name)
 
+    case = case.changed({"solver.precision": 0.9, "solver.max_fills": 1})
     mean_contact_force.cache_clear()
     with monkeypatch.context() as patch:
         patch.setattr(Section, "__getattribute__", noting)
