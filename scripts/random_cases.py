@@ -56,7 +56,7 @@ class Verdict(NamedTuple):
 
 
 def random_case(number: int) -> tuple[str, Case]:
-    """A kind of test and its case. The operating point is drawn once; a fill that does not fit is drawn again."""
+    """A kind of test and its case. Only a fill that does not fit is drawn again."""
     rng = np.random.default_rng(number)
     kind = str(rng.choice(list(KINDS), p=list(KINDS.values())))
     fixed = {**_machine(rng), **_contacts(rng), **_solver(rng), "solver.seed": number}
@@ -201,7 +201,9 @@ def _test(rng: np.random.Generator, kind: str, case: Case) -> Settings:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("--count", type=int, default=300)
     parser.add_argument("--first", type=int, default=0)
     options = parser.parse_args()

@@ -3,16 +3,18 @@
 import csv
 import json
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
 from dem.errors import InputError
 from experiments.batch.plan import Plan
+from experiments.batch.pooling import pooled_rows
 from experiments.batch.printout import main_output, sweep_blocks, unfinished
 from experiments.batch.study import SEED
 from experiments.batch.table import SweepTable
 from experiments.display import Block, Displayed
-from experiments.results.folder import TABLE
+from experiments.results.folder import POOLED_TABLE, TABLE
 from experiments.results.plotting import FORMATS, checked_format, save_plot
 from experiments.results.storage import replacing
 
@@ -44,11 +46,16 @@ class Sweep(SweepTable, Displayed):
     def blocks(self) -> list[Block]:
         return sweep_blocks(self)
 
-    def table(self) -> "pandas.DataFrame":
-        """summary.csv as a pandas table: a row for each case, with units in the columns' names."""
+    @cached_property
+    def pooled_rows(self) -> list[dict[str, Any]]:
+        """The rows of pooled.csv: means over the seeds, with their 95 % intervals."""
+        return pooled_rows(self)
+
+    def table(self, *, pooled: bool = False) -> "pandas.DataFrame":
+        """summary.csv as a pandas table, with units in the columns' names; or with `pooled`, pooled.csv."""
         import pandas
 
-        return pandas.DataFrame(self.rows)
+        return pandas.DataFrame(self.pooled_rows if pooled else self.rows)
 
     def figure(self, output: str | None = None, against: str | None = None) -> "Figure":
         """An output against a swept input, with one curve for each combination of the other swept inputs.
@@ -93,16 +100,15 @@ class Sweep(SweepTable, Displayed):
         return self.folder / PLOTS / f"{output}-vs-{against}.{checked_format(format)}"
 
     def gather(self, format: str = "png") -> list[Path]:
-        """Write summary.csv, and plot the main output against each swept input. Returns the files."""
+        """Write the tables, and plot the main output against each swept input. Returns the files."""
         output = self._main_output
         files = {key: self.plot_file(output, key, format) for key in self._inputs} if output else {}
-        with (
-            replacing(self.folder / TABLE) as temporary,
-            temporary.open("w", newline="", encoding="utf-8") as file,
-        ):
-            header = self.rows[0] if self.rows else ()
-            csv.writer(file).writerows([map(_cell, header), *(map(_cell, row.values()) for row in self.rows)])
-        self.gathered = [self.folder / TABLE, *(self.plot(output, key, file) for key, file in files.items())]
+        tables = [_write_csv(self.folder / TABLE, self.rows)]
+        if len({case.inputs.get(SEED) for case in self.plan.cases}) > 1:
+            tables.append(_write_csv(self.folder / POOLED_TABLE, self.pooled_rows))
+        else:  # An earlier study's, in a shared folder.
+            (self.folder / POOLED_TABLE).unlink(missing_ok=True)
+        self.gathered = [*tables, *(self.plot(output, key, file) for key, file in files.items())]
         return self.gathered
 
     @property
@@ -112,6 +118,13 @@ class Sweep(SweepTable, Displayed):
     @property
     def _inputs(self) -> list[str]:
         return [key for key in self.swept if key != SEED] or list(self.swept)
+
+
+def _write_csv(path: Path, rows: list[dict[str, Any]]) -> Path:
+    with replacing(path) as temporary, temporary.open("w", newline="", encoding="utf-8") as file:
+        header = rows[0] if rows else ()
+        csv.writer(file).writerows([map(_cell, header), *(map(_cell, row.values()) for row in rows)])
+    return path
 
 
 def _cell(value: Any) -> Any:

@@ -138,7 +138,7 @@ def balance(
     (outcome,) = Simulations(runs, engine, progress=progress).torque_tests([filled])
     result = outcome.result()
     (x, y, z), mass = result.state.position.T, result.system.mass
-    masses = tuple(np.bincount(result.system.chamber, mass).tolist())
+    masses = tuple(np.bincount(result.system.chamber, mass, len(masses)).tolist())
     return Balancing(case, model, masses, Unbalance.of(mass * (x + 1j * y), z), unsteady_warnings([outcome]))
 
 

@@ -22,6 +22,7 @@ PLOTS = {
 }
 LOCK = ".lock"
 PLAN, CASES, TABLE = "sweep.json", "cases", "summary.csv"  # in a sweep's folder
+POOLED_TABLE = "pooled.csv"
 DEFAULT_PARENT = Path("runs")
 
 

@@ -13,6 +13,7 @@ NOISY_DRIFT_LIMIT = 0.03
 """The same, for a total whose own scatter from revolution to revolution would explain the change."""
 NOISE_LIMIT = 0.02
 """The largest standard error that this scatter may leave in the window's mean."""
+NORMAL_95 = 1.96
 FIRST_STAGE = 6
 """The fewest samples whose scatter may decide how many more are taken."""
 
@@ -32,6 +33,21 @@ def two_stage_ci95(samples: Floats, first: int) -> float:
     of the two is taken, in case later samples show a tail that the first ones missed.
     """
     return max(ci95(samples[:first]) * math.sqrt(first / len(samples)), ci95(samples))
+
+
+def pooled_ci95(means: Floats, intervals: Floats, samples: int | None) -> float:
+    """The half-width for the mean of independent runs' means, given each one's own half-width.
+
+    If each is Student's over `samples` samples, their degrees of freedom add up. The runs' own scatter is
+    taken where it is the larger, in case the samples of one run are more alike than those of two.
+    """
+    from scipy.special import stdtrit
+
+    runs = len(means)
+    own, together = (stdtrit(n * (samples - 1), 0.975) if samples else NORMAL_95 for n in (1, runs))
+    within = np.linalg.norm(intervals) / runs / own
+    between = np.std(means, ddof=1) / math.sqrt(runs) if runs > 1 else 0.0
+    return float(together * max(within, between))
 
 
 def is_steady(torque: Floats, floor: float) -> bool:

@@ -65,7 +65,7 @@ class Fills:
         """The fills' mean summary, with the pooled intervals."""
         summaries, count = [fill["summary"] for fill in self.fills], len(self.fills)
         pooled = with_settings(
-            _pooled(summaries), {key: self._interval(key) for key in self.fills[0]["estimates"]}
+            averaged(summaries), {key: self._interval(key) for key in self.fills[0]["estimates"]}
         )
         pooled.update({key: summaries[-1][key] for key in _OF_THE_LAST_FILL if key in pooled})
         pooled["largest_overlap"] = max(summary["largest_overlap"] for summary in summaries)
@@ -93,15 +93,15 @@ class Fills:
         return two_stage_ci95(estimates, self.first_stage)
 
 
-def _pooled(values: list[Any]) -> Any:
-    """Numbers are averaged, a flag must hold in every fill, and lists are joined."""
+def averaged(values: list[Any]) -> Any:
+    """One value for several runs'. A flag must hold in all, lists are joined, and a gap in one is a gap."""
     last = values[-1]
     if None in values:
         return None
     if isinstance(last, dict):
-        return {key: _pooled([value[key] for value in values]) for key in last}
+        return {key: averaged([value[key] for value in values]) for key in last}
     if isinstance(last, bool):
         return all(values)
     if isinstance(last, list):
         return list(dict.fromkeys(item for value in values for item in value))
-    return fmean(values) if isinstance(last, float) and len(set(values)) > 1 else last
+    return fmean(values) if isinstance(last, int | float) and len(set(values)) > 1 else last

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from experiments.rigs.statistics import ci95, is_steady
+from experiments.rigs.statistics import ci95, is_steady, pooled_ci95
 
 
 def test_the_interval_covers_the_true_mean_19_times_in_20():
@@ -37,3 +37,15 @@ def test_a_bed_that_carries_nothing_is_judged_against_the_floor():
     dying = np.outer([4, 3, 2, 1], [1e-4, 1e-4])
     assert is_steady(dying, floor=0.5)
     assert not is_steady(dying, floor=0.0)
+
+
+@pytest.mark.parametrize(("runs", "samples"), [(2, 2), (3, 6), (8, 4)])
+def test_pooled_runs_cover_the_truth_with_a_narrower_interval_than_one(runs, samples):
+    rng, covered, narrowing = np.random.default_rng(1), [], []
+    for values in rng.normal(size=(1500, runs, samples)):
+        means, own = values.mean(axis=1), np.array([ci95(run) for run in values])
+        pooled = pooled_ci95(means, own, samples)
+        covered.append(abs(means.mean()) <= pooled)
+        narrowing.append(pooled / own.mean())
+    assert 0.94 < np.mean(covered) < 0.995
+    assert np.mean(narrowing) < 1.1 / runs**0.5
