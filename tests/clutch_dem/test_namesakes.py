@@ -25,7 +25,9 @@ def write(folder, files, text):
 
 def python(folder, *words, path=()):
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, (*path, ROOT)))}
-    return subprocess.run([sys.executable, *words], cwd=folder, env=environment, capture_output=True, text=True)
+    return subprocess.run(
+        [sys.executable, *words], cwd=folder, env=environment, capture_output=True, text=True
+    )
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -62,7 +64,9 @@ def test_the_commands_pass_over_namesakes(tmp_path):
 def test_workers_pass_over_namesakes(tmp_path):
     write(tmp_path, ["dem.py", "packing.py", "experiments/__init__.py"], NEVER_RUN)
     cases = f"[('run', clutch_dem.load_case(None, {TINY}))]"
-    script = f"import clutch_dem; print(clutch_dem.run_cases({cases}, 'out', engine='numba', jobs=1)[0].error)"
+    script = (
+        f"import clutch_dem; print(clutch_dem.run_cases({cases}, 'out', engine='numba', jobs=1)[0].error)"
+    )
     write(tmp_path, ["validation.py"], script)
     assert python(tmp_path, "validation.py").stdout == "None\n"
 

@@ -62,7 +62,9 @@ def made_up_study(monkeypatch):
     def gather(plan, outcomes, benchmarks, overlays):
         return replace(made_up_evidence(overlays=overlays), scope=plan.scope.name)
 
-    monkeypatch.setattr(study, "run_cases", lambda runs, folder, **_: folder.mkdir(parents=True, exist_ok=True))
+    monkeypatch.setattr(
+        study, "run_cases", lambda runs, folder, **_: folder.mkdir(parents=True, exist_ok=True)
+    )
     monkeypatch.setattr(study, "run_benchmarks", lambda engine: [])
     monkeypatch.setattr(study, "_gather", gather)
     monkeypatch.setattr(study, "report_sections", lambda evidence: [])

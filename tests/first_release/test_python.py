@@ -166,13 +166,12 @@ def test_the_names_for_extending_it():
 
 
 def test_packing():
+    from experiments import load_result
     from packing import measures
     from packing.bed import measure_bed
     from packing.lattices import LATTICES
     from packing.porosity_law import shipped_law
     from packing.regions import Box, Ring
-
-    from experiments import load_result
 
     position = LATTICES["cubic"].positions(diameter=1.0, counts=(8, 8, 8))
     assert round(measures.porosity(position, 0.5, Box((1.3, 1.3, 1.3), (5.3, 5.3, 5.3))), 4) == 0.4764
@@ -185,7 +184,13 @@ def test_packing():
         assert len(profile(*balls, ring, 5).porosity) == 5
     assert measures.layer_numbers(*balls, 0.05).min() == 1
     assert 0.03 < measures.mass_centre_radius(*balls) < 0.05
-    assert 0 < measure_bed(*balls, result.system.chamber, drum_radius=0.05, width=0.026, vane_thickness=0.004).porosity < 1
+    assert (
+        0
+        < measure_bed(
+            *balls, result.system.chamber, drum_radius=0.05, width=0.026, vane_thickness=0.004
+        ).porosity
+        < 1
+    )
 
     law, drum = shipped_law(), {"drum_radius": 0.09, "width": 0.08}
     assert law.covers(0.8, 0.006, **drum) and 0.4 < law.porosity(0.8, 0.006, **drum) < 0.5
