@@ -103,5 +103,7 @@ def _read_note(descriptor: int) -> Holder:
     try:
         place, activity, fraction = os.read(descriptor, _NOTE_BYTES).decode().split("\n")
         return Holder(place, activity, float(fraction))
+    except PermissionError:  # On an SMB disk a lock also bars reading.
+        return Holder(activity="progress unknown")
     except ValueError:
         return Holder()

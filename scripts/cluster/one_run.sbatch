@@ -1,5 +1,5 @@
 #!/bin/bash
-# One long run that outlives the time limit:  sbatch one_run.sbatch CASE.toml DIR
+# One long run that outlives time limits and preemption:  sbatch one_run.sbatch CASE.toml DIR
 #SBATCH --time=04:00:00
 #SBATCH --cpus-per-task=16
 #SBATCH --mem=8G
@@ -8,14 +8,17 @@
 #SBATCH --open-mode=append
 
 if [ -e "$2/case.json" ]; then
-    srun --cpus-per-task="$SLURM_CPUS_PER_TASK" clutch-dem resume "$2"
+    srun --export=ALL --cpus-per-task="$SLURM_CPUS_PER_TASK" clutch-dem resume "$2"
 else
-    srun --cpus-per-task="$SLURM_CPUS_PER_TASK" clutch-dem run "$1" --out "$2"
+    srun --export=ALL --cpus-per-task="$SLURM_CPUS_PER_TASK" clutch-dem run "$1" --out "$2"
 fi
 status=$?
 
-# The warning came, and the checkpoint is written.
-if [ "$status" -eq $((128 + $(kill -l USR1))) ]; then
+# The checkpoint is written. Go back into the queue after the warning of the time limit, or in the grace
+# time of a preemption, but not after scancel.
+job=$(scontrol show job "$SLURM_JOB_ID")
+if [ "$status" -eq $((128 + $(kill -l USR1))) ] ||
+    [[ $status -ne 0 && $job == *JobState=RUNNING* && $job == *\ PreemptTime=[!N]* ]]; then
     scontrol requeue "$SLURM_JOB_ID"
 fi
 exit "$status"

@@ -1,6 +1,7 @@
 """What to ask of Slurm. It belongs to the cluster and not to the study, so it has a file of its own."""
 
 import math
+import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -20,6 +21,16 @@ EARLY_WARNING_S = 60
 _ASKS_FOR_GPU = re.compile(
     r"--(gpus(-per-\w+)?|(gres|tres-per-task)=(.*[,/:])?(gpu|mps|shard))\b(?![^,]*[=:]0(,|$))"
 )
+# sbatch puts its SBATCH_ variables before a script's own options. These would break the array.
+_ALWAYS_OURS = ("ARRAY_INX", "ERROR", "NO_REQUEUE", "OPEN_MODE", "OUTPUT", "SIGNAL", "WAIT")
+# And these would override a setting, where they are not named like it.
+_VARIABLES = {
+    "time": "TIMELIMIT",
+    "time_min": "TIMELIMIT",
+    "mem": "MEM_PER_NODE",
+    "memory_gb": "MEM_PER_NODE",
+    "cluster": "CLUSTERS",
+}
 
 
 def _like(pattern: str, example: str) -> AfterValidator:
@@ -68,8 +79,24 @@ class SlurmSettings(Section):
     def has_gpu(self) -> bool:
         return self.gpus > 0 or any(_ASKS_FOR_GPU.match(option) for option in self.options)
 
+    @property
+    def clusters(self) -> str:
+        """Where the array is sent, as for --clusters; empty for the cluster that the command runs on."""
+        asked = self._options.get("clusters") or self._options.get("cluster")
+        return asked or os.environ.get("SBATCH_CLUSTERS") or os.environ.get("SLURM_CLUSTERS", "")
+
+    @property
+    def _options(self) -> dict[str, str]:
+        return {name: value for name, _, value in (option[2:].partition("=") for option in self.options)}
+
+    def overriding_variables(self) -> list[str]:
+        """The environment variables that sbatch must not see. Any others stay the cluster's defaults."""
+        given = [*self.model_fields_set, *self._options, *["gres"] * self.gpus]
+        names = [*_ALWAYS_OURS, *(_VARIABLES.get(key, key.upper().replace("-", "_")) for key in given)]
+        return [f"SBATCH_{name}" for name in names] + ["SLURM_CLUSTERS"] * ("CLUSTERS" in names)
+
     def submitit_parameters(self) -> dict[str, Any]:
-        options = (option[2:].partition("=") for option in self.options)
+        options = {name: value or True for name, value in self._options.items()}
         return {
             "partition": self.partition,
             "account": self.account,
@@ -82,8 +109,9 @@ class SlurmSettings(Section):
             "signal_delay_s": self.warning_s,
             "array_parallelism": self.tasks_at_once,
             "setup": list(self.setup),
-            "additional_parameters": {"requeue": True, **{name: value or True for name, _, value in options}},
-            "srun_args": [f"--cpus-per-task={self.cpus}"],  # Some versions of srun do not inherit it.
+            "additional_parameters": {"requeue": True, **options},
+            # Some versions of srun do not inherit the CPUs, and all inherit sbatch's --export=NONE.
+            "srun_args": [f"--cpus-per-task={self.cpus}", "--export=ALL"],
             "stderr_to_stdout": True,
             "wckey": None,
         }

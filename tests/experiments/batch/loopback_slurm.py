@@ -41,7 +41,10 @@ SelectTypeParameters=CR_CPU
 SchedulerParameters=sched_interval=1,batch_sched_delay=0
 SlurmdParameters=config_overrides
 NodeName={host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=4000 State=UNKNOWN
-PartitionName=test Nodes=ALL Default=YES MaxTime=INFINITE State=UP
+PreemptType=preempt/partition_prio
+PreemptMode=REQUEUE
+PartitionName=test Nodes=ALL Default=YES MaxTime=INFINITE State=UP GraceTime=300
+PartitionName=urgent Nodes=ALL MaxTime=INFINITE State=UP PriorityTier=2 PreemptMode=OFF
 """
 
 
@@ -51,6 +54,13 @@ class Cluster:
 
     def ask(self, *words):
         return subprocess.run(words, env=self.environment, capture_output=True, text=True).stdout.strip()
+
+    def job(self, number):
+        return set(self.ask("scontrol", "show", "job", number).split())
+
+    def preempt(self):
+        """Asks for the whole node, in a partition that comes first."""
+        self.ask("sbatch", "--partition=urgent", "--cpus-per-task=2", "--output=/dev/null", "--wrap=true")
 
     def processes(self):
         """Slurm's step daemons leave their parent, so they are found by their configuration."""

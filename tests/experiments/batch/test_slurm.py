@@ -1,5 +1,6 @@
 import json
 import re
+import shlex
 import sys
 from contextlib import nullcontext
 from pathlib import Path
@@ -68,6 +69,57 @@ def test_an_array_with_a_requeued_task_gives_the_local_table(cluster, tmp_path):
     assert stored_bits(longest / "result.h5") == stored_bits(local / "cases" / longest.name / "result.h5")
 
 
+def submit_endless(cluster, folder, settings, **variables):
+    """Returns the job's number, the case's folder, and the command that reports on it."""
+    study = write_study(folder, '"solver.revolutions" = [10000]', {"solver.time_step_scale": 0.01})
+    source = f"export PYTHONPATH={shlex.quote(str(ROOT))}"
+    (folder / "slurm.toml").write_text(f"setup = [{json.dumps(source)}]\n{settings}")
+    words = ("sweep", study, "--out", "out", "--slurm", "--no-wait", "--json")
+
+    def report():
+        return json.loads(clutch_dem(*words, env=cluster.environment | variables, cwd=folder).stdout)
+
+    report()
+    (case,) = json.loads((folder / "out/sweep.json").read_text())["cases"]
+    return cluster.ask("squeue", "--noheader", "--format=%i"), folder / "out/cases" / case["name"], report
+
+
+def test_preemption_is_not_counted_and_time_limits_are_whatever_the_environment_says(cluster, tmp_path):
+    variables = {
+        "SBATCH_EXPORT": "NONE",
+        "SBATCH_JOB_NAME": "renamed",
+        "SBATCH_NO_REQUEUE": "1",
+        "SBATCH_PARTITION": "absent",
+        "SQUEUE_PARTITION": "urgent",
+        "SQUEUE_STATES": "FAILED",
+    }
+    settings = 'partition = "test"\ntime_min = 600\nwarning_s = 30000\nrequeues = 1'
+    job, case, report = submit_endless(cluster, tmp_path, settings, **variables)
+    try:
+        assert report()["stopped"] == 0
+        assert cluster.ask("squeue", "--noheader", "--format=%i") == job, "nothing was submitted twice"
+        wait_until(lambda: holder(case))
+        cluster.preempt()
+        wait_until(lambda: {"Restarts=1", "JobState=RUNNING"} <= cluster.job(job), 120)  # Within the grace.
+        assert (case / "checkpoint.h5").exists()
+        for then in ({"Restarts=2", "JobState=RUNNING"}, {"Restarts=2", "JobState=FAILED"}):
+            wait_until(lambda: holder(case))
+            cluster.ask("scancel", "--signal=USR2", job)
+            wait_until(lambda then=then: then <= cluster.job(job), 120)
+    finally:
+        cluster.ask("scancel", job)
+    assert "no requeues left" in (tmp_path / f"out/slurm/{job}_0_log.out").read_text()
+
+
+def test_a_cancelled_task_checkpoints_and_stays_cancelled(cluster, tmp_path):
+    job, case, _ = submit_endless(cluster, tmp_path, "")
+    wait_until(lambda: holder(case))
+    cluster.ask("scancel", job)
+    wait_until(lambda: not cluster.ask("squeue", "--noheader"), 120)
+    assert {"Restarts=0", "JobState=CANCELLED"} <= cluster.job(job)
+    assert (case / "checkpoint.h5").exists()
+
+
 def test_a_task_that_dies_before_its_case_points_to_its_log(cluster, tmp_path):
     (tmp_path / "site.toml").write_text('setup = ["echo no such module", "exit 3"]')
     words = ("sweep", write_study(tmp_path, "seeds = 1"), "--out", "out", "--slurm-settings", "site.toml")
@@ -96,17 +148,21 @@ def test_the_time_limit_itself_requeues_a_task(cluster, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_example_batch_script_requeues_and_resumes(cluster, tmp_path):
+@pytest.mark.parametrize("cause", ["time limit", "preemption"])
+def test_the_example_batch_script_requeues_and_resumes(cluster, tmp_path, cause):
     case, out = tmp_path / "case.toml", tmp_path / "out"
-    case.write_text(write_study(tmp_path, "", {"solver.revolutions": 80}).read_text().replace("[sweep]", ""))
+    case.write_text(write_study(tmp_path, "", {"solver.revolutions": 400}).read_text().replace("[sweep]", ""))
     path = f"--export=ALL,PATH={Path(sys.executable).parent}:{cluster.environment['PATH']}"
     small = ("--parsable", "--cpus-per-task=1", "--mem=1G", f"--chdir={tmp_path}", path)
     job = cluster.ask("sbatch", *small, ROOT / "scripts/cluster/one_run.sbatch", case, out)
     wait_until(lambda: is_under_way(out))
-    cluster.ask("scancel", "--signal=USR1", job)
+    if cause == "preemption":
+        cluster.preempt()
+    else:
+        cluster.ask("scancel", "--signal=USR1", job)
     wait_until(lambda: "JobState=COMPLETED" in cluster.ask("scontrol", "show", "job", job))
     assert "Restarts=1" in cluster.ask("scontrol", "show", "job", job)
-    assert load_result(out).summary["revolutions"] > 80
+    assert load_result(out).summary["revolutions"] > 400
 
 
 def test_settings_become_sbatch_options():
