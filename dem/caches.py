@@ -15,7 +15,7 @@ def writable_cache(name: str, root: str = "") -> Path:
 
     What a read-only cache holds is copied there, because Numba will not read where it cannot write.
     """
-    root = root or user_cache()
+    root = root or _user_cache()
     usual = Path(root, "clutch-dem", name) if root else None
     if usual and can_write(usual):
         return usual
@@ -26,12 +26,23 @@ def writable_cache(name: str, root: str = "") -> Path:
     return spare
 
 
-def user_cache() -> str:
-    """Empty for a user with no home, such as a container's bare number."""
+def lend_cache(variable: str, name: str) -> None:
+    """Where the user's cache cannot be written, point a library's environment variable to one that can."""
+    root = _user_cache()
+    if variable not in os.environ and not (root and can_write(Path(root, "clutch-dem"))):
+        os.environ[variable] = str(writable_cache(name))
+
+
+def home() -> Path | None:
+    """None for a user who has none, such as a container's bare number."""
     try:
-        return os.environ.get("XDG_CACHE_HOME") or str(Path.home() / ".cache")
+        return Path.home()
     except RuntimeError:
-        return ""
+        return None
+
+
+def _user_cache() -> str:
+    return os.environ.get("XDG_CACHE_HOME") or (str(folder / ".cache") if (folder := home()) else "")
 
 
 def can_write(folder: Path) -> bool:

@@ -1,16 +1,20 @@
 """Machines unlike the developer's: no Taichi, and nowhere to write but the run's folder."""
 
+import os
+import subprocess
 import sys
+import tempfile
 import tomllib
 from importlib import metadata
+from pathlib import Path
 
 import pytest
 from packaging.requirements import Requirement
 
 from dem.engines import resolve_engine
 from experiments import InputError, run
-from tests.experiments.batch.helpers import ROOT, TINY
-from tests.experiments.recorded import record
+from tests.experiments.batch.helpers import ROOT, TINY, command
+from tests.experiments.recorded import program, record
 
 
 @pytest.mark.parametrize(
@@ -43,3 +47,37 @@ def test_without_taichi_runs_take_numba_and_the_other_engines_say_why(tmp_path, 
     result = record(run, TINY, tmp_path)
     assert result.engine == "numba"
     assert "taichi" not in result.versions and result.versions["numba"] == metadata.version("numba")
+
+
+@pytest.fixture
+def as_guest():
+    """Runs a command as a user with no name, who can read root's files but write only in one folder."""
+    reading = [f"--{kind}-caps=+dac_read_search" for kind in ("inh", "ambient")]
+    guest = [program("setpriv"), "--reuid=54321", "--regid=54321", "--clear-groups", *reading]
+    if subprocess.run([*guest, "true"], capture_output=True).returncode:
+        pytest.skip("only root can change user")
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder).chmod(0o777)
+        bare = {"PATH": os.environ["PATH"], "PYTHONPATH": str(ROOT), "TMPDIR": folder}
+
+        def start(words, **variables):
+            options = {"env": bare | variables, "cwd": folder, "capture_output": True, "text": True}
+            done = subprocess.run([*guest, *words], **options)
+            assert done.returncode == 0, done.stderr
+            return done.stderr, Path(folder)
+
+        yield start
+
+
+def test_a_read_only_home_and_install_or_no_home_at_all_stop_no_run(as_guest):
+    words = command("run", "--threads=1", *(f"--set={key}={value}" for key, value in TINY.items()))
+    said, folder = as_guest([*words, "--set=output.frames_per_revolution=1"], HOME=str(Path.home()))
+    assert (folder / "runs/run-001/bed.png").exists() and "Matplotlib" not in said
+    said, folder = as_guest(words)
+    assert (folder / "runs/run-002/torque.png").exists() and "Matplotlib" not in said
+
+
+@pytest.mark.taichi
+def test_taichi_starts_with_no_home(as_guest):
+    code = "from dem.engines.taichi_engine.runtime import runtime_for; runtime_for('cpu', 1)"
+    assert as_guest([sys.executable, "-c", code])[0] == ""

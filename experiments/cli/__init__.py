@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from dem.caches import lend_cache
 from dem.errors import InputError, SimulationError
 from experiments.results.storage import is_disk_full
 from experiments.running.signals import Interrupted
@@ -53,6 +54,7 @@ def _options(
 
     With no case file, each command runs the clutch of Türkbay (2016).
     """
+    lend_cache("MPLCONFIGDIR", "matplotlib")  # Or it would warn, and list the fonts again, every time.
 
 
 def main() -> None:

@@ -6,6 +6,7 @@ import os
 from contextlib import redirect_stdout
 from typing import Any
 
+from dem.caches import home
 from dem.engines.taichi_engine import backends
 from dem.engines.taichi_engine.kernel_cache import KernelCache
 from dem.errors import InputError
@@ -13,6 +14,8 @@ from dem.machine import usable_threads
 
 # No call home, and no notice that standard output is redirected.
 os.environ.update(TI_SKIP_VERSION_CHECK="ON", TI_ENABLE_PYBUF="0")
+if os.name == "posix":  # Taichi aborts without HOME, though it is given nothing to keep there.
+    os.environ.setdefault("HOME", str(home() or os.devnull))
 try:
     with redirect_stdout(io.StringIO()):
         import taichi as ti
