@@ -1,11 +1,12 @@
 """The log of a run: one sample for each stretch of steps."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 
 from dem.engines.interface import Stretch, Tally
+from dem.errors import InputError
 from dem.physics.records import to_rows
 from experiments.display import Block, Displayed, Table
 
@@ -33,7 +34,7 @@ UNITS = {
 
 
 class Series(Mapping[str, np.ndarray], Displayed):
-    """Maps each name in `UNITS` to an array with one row a sample. `pandas.DataFrame` takes it."""
+    """Maps each name in `UNITS` to an array with one row a sample."""
 
     # What the indices stand for. The run that holds the series fills them in.
     wall_names: Sequence[str] = ()
@@ -52,11 +53,12 @@ class Series(Mapping[str, np.ndarray], Displayed):
     def __len__(self) -> int:
         return len(self._columns)
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
-        """The rows of `flat`, each a dict. Without this, pandas would make a table of the keys."""
-        columns = self.flat()
-        rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-        return np.array([dict(zip(columns, row, strict=True)) for row in rows], object)
+    def __array__(self, *_: Any, **__: Any) -> NoReturn:
+        """pandas asks for this, and without it would silently make a table of the keys."""
+        raise InputError(
+            "a run's series is not a flat table, since it holds a value for each chamber and wall: "
+            'use result.table("series") for a pandas table, or result.series[NAME] for one array'
+        )
 
     def flat(self, chambers: slice = slice(None)) -> Columns:
         """Plain columns with their units in their names. Each wall is summed over the `chambers`."""

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 NAMES = (
-    "Case InputError Interrupted Recording Result SimulationError View balance calibrate export_run load_case "
-    "load_result load_sweep model pack resume run run_cases size startup sweep sweep_cost transient validate"
+    "Case InputError Interrupted Recording Result SimulationError View balance calibrate export_run "
+    "load_case load_result load_sweep model pack resume run run_cases size startup sweep sweep_cost "
+    "transient validate"
 )
 
 
@@ -184,13 +185,8 @@ def test_packing():
         assert len(profile(*balls, ring, 5).porosity) == 5
     assert measures.layer_numbers(*balls, 0.05).min() == 1
     assert 0.03 < measures.mass_centre_radius(*balls) < 0.05
-    assert (
-        0
-        < measure_bed(
-            *balls, result.system.chamber, drum_radius=0.05, width=0.026, vane_thickness=0.004
-        ).porosity
-        < 1
-    )
+    clutch = {"drum_radius": 0.05, "width": 0.026, "vanes": 4, "vane_thickness": 0.004}
+    assert 0 < measure_bed(*balls, result.system.chamber, **clutch).porosity < 1
 
     law, drum = shipped_law(), {"drum_radius": 0.09, "width": 0.08}
     assert law.covers(0.8, 0.006, **drum) and 0.4 < law.porosity(0.8, 0.006, **drum) < 0.5

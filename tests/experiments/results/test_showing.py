@@ -93,9 +93,9 @@ def test_a_table_holds_the_runs_own_numbers(clutch, ring, sweep):
         clutch.table("bals")
 
 
-def test_pandas_takes_a_series_which_is_still_a_mapping(clutch):
-    for result in (clutch, load_result(clutch.folder)):
-        pandas.testing.assert_frame_equal(pandas.DataFrame(result.series), result.table())
+def test_pandas_is_sent_from_the_series_to_its_table(clutch):
+    with pytest.raises(InputError, match=r'use result\.table\("series"\)'):
+        pandas.DataFrame(clutch.series)
     assert list(clutch.series) == list(dict(clutch.series)) and "wall_torque" in clutch.series
 
 
