@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from experiments.display import as_text
-from experiments.display import rounded as rounded
 from experiments.results.plotting import plot_path
 
 if TYPE_CHECKING:

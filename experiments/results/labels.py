@@ -20,6 +20,7 @@ _OWNERS = {
 }
 # By the key without its unit.
 _WORDS = {
+    "balance.grade": "balance grade G in mm/s",
     "balls": "number of balls",
     "balls.mass": "mass of the fill",
     "balls.mass_shares": "shares of the mix by mass",
@@ -41,10 +42,15 @@ _WORDS = {
     "rotor.vanes": "number of vanes",
     "rotor.vane_thickness": "vane thickness",
     "rotor.hub_radius": "hub radius",
+    "shoe.engagement": "shoe engagement speed",
+    "solver.run_in_revolutions": "revolutions of running in",
     "solver.seed": "random seed",
     "thermal.ambient": "ambient temperature",
+    "thermal.allowed_rise": "allowed temperature rise",
+    "thermal.ball_share": "balls' share of a wall's heat",
     "thermal.contact": "heat transfer from fill to walls",
     "thermal.cooling": "heat transfer from drum to air",
+    "transient.jam_stop": "time in which a jam stops the drum",
     "wear.hardness": "wall hardness",
 }
 _PARTS = {"inner": "inner wall", "sides": "side walls", "balls": "between balls"}
