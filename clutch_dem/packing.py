@@ -1,6 +1,7 @@
 """Measures of any packing of balls, from positions and radii in any one unit."""
 
 from packing.bed import measure_bed
+from packing.coarse_graining import Fields, Grid, Sample, coarse_grain
 from packing.lattices import LATTICES
 from packing.measures import (
     axial_profile,
@@ -20,9 +21,13 @@ from packing.voronoi import voronoi_cells
 __all__ = [
     "LATTICES",
     "Box",
+    "Fields",
+    "Grid",
     "Ring",
+    "Sample",
     "axial_profile",
     "bond_order",
+    "coarse_grain",
     "contact_counts",
     "fabric",
     "force_distribution",

@@ -1,6 +1,9 @@
 # The one list of public names. Editors read it, and so does __init__.py; `clutch_dem` offers the same.
 from dem.errors import InputError as InputError
 from dem.errors import SimulationError as SimulationError
+from experiments.analysis.bed.analyse import Analysis as Analysis
+from experiments.analysis.bed.analyse import analyse as analyse
+from experiments.analysis.bed.analyse import load_analysis as load_analysis
 from experiments.batch.cases import run_cases as run_cases
 from experiments.batch.cost import Cost as Cost
 from experiments.batch.gathering import Sweep as Sweep

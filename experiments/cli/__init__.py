@@ -25,6 +25,7 @@ COMMANDS = [
     "resume",
     "sweep",
     "status",
+    "analyse",
     "view",
     "export",
 ]

@@ -122,7 +122,7 @@ class Fields:
                 "face": list(axes),
                 "volume": (axes, np.array(self.grid.volumes), {"units": "m3"}),
             },
-            {"width_m": self.width, "sectors": self.grid.sectors},
+            {"width_m": self.width, "sectors": self.grid.sectors, "bounds": self.grid.bounds.ravel()},
         )
 
     def _ratio(self, top: Floats, bottom: Floats) -> Floats:

@@ -1,0 +1,120 @@
+"""The bed ball by ball and contact by contact: `packing`'s measures, applied to a run's frames."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dem.physics.records import from_rows, to_rows
+from dem.physics.walls import SHAPES, Wall, plane_clearance
+from dem.system import Floats
+from experiments.analysis.bed.samples import bed_region
+from experiments.case.schema import MM
+from experiments.results.frames import FrameContacts
+from experiments.results.recording import Recording
+from packing import measures, structure
+from packing.voronoi import voronoi_cells
+
+AT_THE_LIMIT = 0.99
+"""A contact slides if its shear force is this share of friction's limit, or more."""
+
+
+class BallMeasure(NamedTuple):
+    title: str
+    units: str
+    of: Callable[[Recording, int], Floats]  # one value for each ball of a frame; NaN where there is none
+
+
+def local_porosity(recording: Recording, frame: int) -> Floats:
+    """Of each ball's radical Voronoi cell. A ball at the free surface has none."""
+    rows = recording.result.system.wall_rows[recording.chamber]
+    walls = from_rows(Wall, rows.reshape(-1, rows.shape[-1]))
+    planes = np.column_stack([to_rows(walls.direction), walls.size])
+    # The region's own faces stand in for the curved walls.
+    planes[walls.shape != SHAPES.index(plane_clearance)] = (0.0, 0.0, 1.0, -1e6)
+    return voronoi_cells(
+        recording[frame].position,
+        recording.radius,
+        bed_region(recording, [frame]),
+        planes=planes.reshape(len(rows), -1, 4),
+        chamber=recording.chamber,
+    ).porosity
+
+
+def bond_order(recording: Recording, frame: int) -> Floats:
+    return structure.bond_order(recording[frame].position, recording.radius, 6, chamber=recording.chamber)
+
+
+def ball_pressure(recording: Recording, frame: int) -> Floats:
+    """The mean normal stress within each ball: the sum of normal force x radius, over three volumes."""
+    return recording[frame].ball_loads * recording.radius / (3 * measures.ball_volume(recording.radius))
+
+
+BALL_MEASURES = {
+    "local_porosity": BallMeasure("Local porosity", "1", local_porosity),
+    "bond_order": BallMeasure("Bond order q6", "1", bond_order),
+    "ball_pressure": BallMeasure("Pressure in the ball", "Pa", ball_pressure),
+}
+
+
+def sliding_shares(recording: Recording, frames: Sequence[int]) -> dict[str, float]:
+    """Of the loaded contacts between balls, with the drum, and with the rotor or core."""
+    system = recording.result.system
+    found: dict[str, list[np.ndarray]] = {"balls": [], "drum": [], "rotor": []}
+    for frame in frames:
+        pairs, walls = recording[frame].pairs, recording[frame].walls
+        found["balls"].append(_slides(pairs, system.ball_law.friction)[pairs.normal_force > 0])
+        ball, wall = walls.bodies.T
+        on_drum = from_rows(Wall, system.wall_rows[recording.chamber[ball], wall]).on_drum > 0
+        for name, kept in (("drum", on_drum), ("rotor", ~on_drum)):
+            found[name].append(_slides(walls, system.wall_law.friction)[kept & (walls.normal_force > 0)])
+    return {name: _mean(np.concatenate(parts)) for name, parts in found.items()}
+
+
+def force_distribution(recording: Recording, frames: Sequence[int]) -> structure.ForceDistribution:
+    """Between balls, each over the mean of its own layer, as the pressure grows with depth."""
+    drum, forces, layers = recording.result.case.drum.radius_mm * MM, [], []
+    for frame in frames:
+        snapshot = recording[frame]
+        layer = measures.layer_numbers(snapshot.position, recording.radius, drum)
+        if recording.is_ring:  # A pour's depth runs along the axis.
+            layer = np.rint(snapshot.position[:, 2] / measures.mean_diameter(recording.radius)).astype(int)
+        forces.append(snapshot.pairs.normal_force)
+        layers.append(layer[snapshot.pairs.bodies].sum(axis=1))
+    return structure.force_distribution(np.concatenate(forces), groups=np.concatenate(layers))
+
+
+def summarise_structure(
+    recording: Recording, frames: Sequence[int], balls: dict[str, Floats]
+) -> dict[str, Any]:
+    """Contacts are pooled over the frames. `balls` holds BALL_MEASURES in the last, which gives the rest."""
+    each = [structure.fabric(recording[frame].position, recording[frame].pairs.bodies) for frame in frames]
+    contacts = sum(fabric.contacts for fabric in each)
+    tensor = sum((f.contacts / contacts * f.tensor for f in each if f.contacts), np.zeros((3, 3)))
+    fabric = structure.Fabric(tensor if contacts else np.full((3, 3), np.nan), contacts)
+    closed = np.isfinite(balls["local_porosity"])
+    solid = measures.ball_volume(recording.radius[closed])
+    cells = solid / (1 - balls["local_porosity"][closed])
+    position = recording[frames[-1]].position
+    return {
+        "local_porosity": 1 - _mean(solid) / _mean(cells),
+        "closed_cell_share": float(closed.mean()),
+        "coordination": 2 * contacts / (len(frames) * len(recording.radius)),
+        "fabric": {
+            **dict(zip(("radial", "hoop", "axial"), np.diag(fabric.tensor).tolist(), strict=True)),
+            "anisotropy": fabric.anisotropy,
+        },
+        "sliding_share": sliding_shares(recording, frames),
+        "bond_order_q6": _mean(balls["bond_order"][np.isfinite(balls["bond_order"])]),
+        "segregation": structure.segregation(position, recording.radius, chamber=recording.chamber)._asdict(),
+    }
+
+
+def _slides(contacts: FrameContacts, friction: float) -> np.ndarray:
+    normal, whole = contacts.normal_force.astype(np.float64), contacts.force.astype(np.float64)
+    # Frames are in single precision, which blurs a shear force under a thousandth of the normal one.
+    return (whole**2).sum(axis=1) >= normal**2 * (1 + (AT_THE_LIMIT * friction) ** 2 - 1e-6)
+
+
+def _mean(values: np.ndarray) -> float:
+    return float(values.mean()) if len(values) else np.nan
