@@ -12,7 +12,7 @@ from experiments.display import Block, Displayed, Table
 from experiments.machine.fit import chamber_capacity, innermost_radius
 from experiments.machine.gravity import gravity_warnings
 from experiments.results.plotting import Plotted
-from packing.porosity_law import shipped_law
+from packing.porosity_law import smooth_law
 from validation.continuum import MODELS, Fill, Model, Torque, torque
 
 if TYPE_CHECKING:
@@ -113,9 +113,7 @@ def model(
 
 def fill_porosity(case: Case, gap_factor: float) -> float:
     """`packing.porosity`, or else the fitted law's value for the case's balls at this gap factor."""
-    return case.packing.porosity or shipped_law().porosity(
-        gap_factor, case.balls.mean_diameter, **_drum(case)
-    )
+    return case.packing.porosity or smooth_law().porosity(gap_factor, case.balls.mean_diameter, **_drum(case))
 
 
 def _drum(case: Case) -> dict[str, float]:
@@ -166,7 +164,7 @@ def _range_warnings(case: Case, fill: Fill) -> list[str]:
         )
     if innermost_radius(case) >= fill.drum_radius or fill.mass > case.rotor.vanes * chamber_capacity(case):
         warnings.append("this fill overfills the chambers: the models leave out the rotor's own volume")
-    fitted = len(set(case.balls.diameters)) == 1 and shipped_law().covers(
+    fitted = len(set(case.balls.diameters)) == 1 and smooth_law().covers(
         fill.gap_factor, diameter, **_drum(case)
     )
     if case.packing.porosity is None and not fitted:

@@ -2,12 +2,12 @@ import pytest
 
 from dem.errors import InputError
 from experiments import model
-from packing.porosity_law import shipped_law
+from packing.porosity_law import smooth_law
 
 
 def test_the_default_porosity_is_the_laws_at_the_gap_factor_found():
     estimate = model()
-    law = shipped_law().porosity(estimate.fill.gap_factor, 6, drum_radius=90, width=80)
+    law = smooth_law().porosity(estimate.fill.gap_factor, 6, drum_radius=90, width=80)
     assert (estimate.fill.porosity, estimate.fill.mass) == pytest.approx((law, 3.032))
     assert not estimate.warnings
 
