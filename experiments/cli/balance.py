@@ -15,6 +15,7 @@ def command(
     ] = "continuum",
     runs: design_options.Runs = None,
     engine: options.Engine = "auto",
+    plot: options.Plot = None,
     as_json: options.Json = False,
 ) -> None:
     """Give the unbalance of unequal fills, its correction and the filling tolerance.
@@ -28,4 +29,4 @@ def command(
 
     with shown_progress() as progress:
         found = balance(checked, model=model, runs=runs, engine=engine, progress=progress)
-    options.show(found, as_json)
+    options.show(found, as_json, plot)

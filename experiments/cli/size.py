@@ -21,6 +21,7 @@ def command(
     overwrite: options.Overwrite = False,
     runs: design_options.Runs = None,
     engine: options.Engine = "auto",
+    plot: options.Plot = None,
     as_json: options.Json = False,
 ) -> None:
     """Find the balls that a drive needs.
@@ -37,6 +38,6 @@ def command(
     with shown_progress() as progress:
         sized = size(checked, model=model, verify=verify, runs=runs, engine=engine, progress=progress)
     saved = None if out is None else sized.save(out, overwrite=overwrite)
-    options.show(sized, as_json, case_file=saved)
+    options.show(sized, as_json, plot, case_file=saved)
     if saved and not as_json:
         print(f"\nSaved as  {saved}")

@@ -18,6 +18,7 @@ def command(
     runs: design_options.Runs = None,
     engine: options.Engine = "auto",
     jobs: options.Jobs = None,
+    plot: options.Plot = None,
     as_json: options.Json = False,
 ) -> None:
     """Start a drive with the ball clutch, beside four other couplings."""
@@ -29,6 +30,6 @@ def command(
     with shown_progress() as progress:
         found = startup(checked, model=model, runs=runs, engine=engine, jobs=jobs, progress=progress)
     folder = found.save(out, overwrite=overwrite)
-    options.show(found, as_json, folder=folder)
+    options.show(found, as_json, plot, folder=folder)
     if not as_json:
         print(f"\nSaved in  {folder}")

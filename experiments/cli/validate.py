@@ -13,7 +13,19 @@ def command(
     quick: Annotated[bool, typer.Option("--quick", help="Fewer runs, with larger balls: minutes.")] = False,
     data: Annotated[
         list[Path] | None,
-        typer.Option(metavar="TABLE.csv", help="Your torques or porosities to overlay; may be repeated."),
+        typer.Option(metavar="TABLE", help="Your torques or porosities to overlay; may be repeated."),
+    ] = None,
+    columns: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="A,B", help="Name the columns of the tables without a header, or once for each."
+        ),
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="KEY=VALUE", help="An input that a table lacks, such as balls.mass_kg."
+        ),
     ] = None,
     out: Annotated[
         Path | None,
@@ -26,11 +38,21 @@ def command(
 ) -> None:
     """Repeat the published study, and report where it holds."""
     suffix = plot_format and checked_format(plot_format)
+    from experiments.case.reading import parse_settings
     from experiments.running.progress import shown_progress
     from experiments.studies.validation.validate import validate
 
     with shown_progress() as progress:
-        study = validate(quick=quick, data=data or (), out=out, engine=engine, jobs=jobs, progress=progress)
+        study = validate(
+            quick=quick,
+            data=data or (),
+            columns=columns and [names.split(",") for names in columns],
+            settings=parse_settings(settings or ()),
+            out=out,
+            engine=engine,
+            jobs=jobs,
+            progress=progress,
+        )
     options.show(study, as_json, report=study.report)
     if suffix:
         files = study.save_plots(suffix)

@@ -6,9 +6,10 @@ from typing import Any
 
 from dem.errors import InputError
 from experiments.case import Case
+from experiments.case.schema import MM
 from validation.measured.tables import Measurements
 
-_KEYS = {
+INPUT_KEYS = {
     "diameter_mm": "balls.diameter_mm",
     "mass_kg": "balls.mass_kg",
     "speed_rpm": "drive.speed_rpm",
@@ -16,10 +17,20 @@ _KEYS = {
 }
 
 
+def case_inputs(case: Case) -> dict[str, float]:
+    """What stands in for a column that a table lacks. A mix is listed by its mean diameter."""
+    balls = case.balls
+    diameter = balls.diameter_mm if isinstance(balls.diameter_mm, float) else balls.mean_diameter / MM
+    values = case.flat()
+    return {column: values[key] for column, key in INPUT_KEYS.items()} | {"diameter_mm": diameter}
+
+
 def row_case(case: Case, row: dict[str, float]) -> Case:
-    """`case` with the row's balls, all of one size and shared equally, and its speed or gap factor."""
-    settings: dict[str, Any] = {key: row[column] for column, key in _KEYS.items() if column in row}
-    return case.changed({"balls.mass_shares": None, "balls.chamber_masses_kg": None, **settings})
+    """`case` with what the row gives: balls of one size, a mass shared equally, a speed or a gap factor."""
+    settings: dict[str, Any] = {key: row[column] for column, key in INPUT_KEYS.items() if column in row}
+    if "diameter_mm" in row:
+        settings["balls.mass_shares"] = None
+    return case.changed(settings)
 
 
 def fills_of(table: Measurements) -> list[list[int]]:
@@ -36,4 +47,4 @@ def blaming(table: Measurements, index: int) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{table.name}: line {table.lines[index]}: {error}") from None
+        raise InputError(f"{table.name}: {table.place(index)}: {error}") from None

@@ -33,4 +33,8 @@ def summarise(evidence: Evidence) -> dict[str, Any]:
         "benchmarks": {"run": len(evidence.benchmarks), "met": sum(b.agrees for b in evidence.benchmarks)},
         "cases": len(steady),
         "unsteady_cases": steady.count(False),
+        "tables": [
+            {"name": table.name, "kind": table.kind, "rows": len(table.rows), "notes": table.notes}
+            for table in (overlay.table for overlay in evidence.overlays)
+        ],
     }

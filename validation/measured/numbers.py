@@ -4,12 +4,16 @@ A cell is read with a decimal point and with a decimal comma. Where both reading
 column's range decides, then the mark that the rest of the table uses. If neither does, the table is refused.
 """
 
+import math
 import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
+from typing import Any, Self
 
 from dem.errors import InputError
+from validation.measured.columns import Column
 
 _PATTERNS = {
     mark: re.compile(
@@ -19,22 +23,21 @@ _PATTERNS = {
     )
     for mark, group in ((".", ","), (",", "."))
 }
+_NOT_OF_A_NUMBER = {mark: re.compile(rf"[^-+\deE{mark}]") for mark in _PATTERNS}
+_STARTS_AS_NUMBER = re.compile(r"""[="' ]*[-+]?[.,]?\d""")
+_LONGEST_NUMBER = 200
 
 
-@dataclass(frozen=True)
-class Column:
-    name: str
-    lowest: float  # excluded, unless `may_be_lowest`
-    highest: float
-    quantities: tuple[str, ...]  # what a heading may call it, as `plain` spells them
-    units: tuple[str, ...] = ("",)
-    may_be_lowest: bool = False
+class Stored(str):
+    """A cell that a program holds as a number or a formula, so that no decimal mark is in doubt."""
 
-    def is_headed(self, heading: str) -> bool:
-        return any(plain(heading) == quantity + unit for quantity in self.quantities for unit in self.units)
+    value: float | None  # None for a formula that was saved without its result
+    sums_its_column = False
 
-    def holds(self, value: float) -> bool:
-        return self.lowest < value <= self.highest or (self.may_be_lowest and value == self.lowest)
+    def __new__(cls, text: str, value: float | None) -> Self:
+        cell = super().__new__(cls, text)
+        cell.value = value
+        return cell
 
 
 @dataclass(frozen=True)
@@ -42,15 +45,39 @@ class Cell:
     text: str
     column: Column
     line: int
+    factor: float | None = 1.0  # from the table's unit to the column's; None if the table gives no unit
 
     def __str__(self) -> str:
         return f"line {self.line}: {self.column.name} = {self.text[:40]!r}"
 
 
-def plain(text: str) -> str:
-    """Lower-case letters and digits without accents, so that `Torque (N·m)` is `torquenm`."""
-    letters = unicodedata.normalize("NFKD", text.replace("\u0131", "i")).casefold()
-    return "".join(letter for letter in letters if letter.isalnum() or letter == "%")
+def stored_cell(value: Any, *, percent: bool = False) -> str:
+    """A cell of a workbook or a DataFrame."""
+    if not isinstance(value, Real) or isinstance(value, bool):
+        return "" if value is None else str(value).strip()
+    number = float(value) if abs(value) < 1e300 else math.inf
+    return f"{100 * number:.12g}%" if percent else Stored(f"{number:.12g}", number)
+
+
+def starts_as_number(text: str) -> bool:
+    return isinstance(text, Stored) or bool(_STARTS_AS_NUMBER.match(text))
+
+
+def is_number(text: str) -> bool:
+    """With nothing after it but a per cent sign."""
+    if isinstance(text, Stored):
+        return True
+    return starts_as_number(text) and any(unit in ("", "%") for _, unit in _spellings(text).values())
+
+
+def likely_values(cells: Sequence[Cell], usual_mark: str | None) -> list[float | None]:
+    """As written, and unchecked: None for an empty cell, and NaN for one that is no number."""
+    spelled = [{mark: value for mark, (value, _) in _spellings(cell.text).items()} for cell in cells]
+    mark = "," if (_marks(spelled) or {usual_mark}) == {","} else "."
+    return [
+        values.get(mark, next(iter(values.values()), math.nan)) if cell.text else None
+        for cell, values in zip(cells, spelled, strict=True)
+    ]
 
 
 def read_numbers(cells: Sequence[Cell], usual_mark: str | None) -> tuple[list[float], list[str]]:
@@ -68,7 +95,7 @@ def read_numbers(cells: Sequence[Cell], usual_mark: str | None) -> tuple[list[fl
         if len(set(readings.values())) > 1:
             readings = {mark: value for mark, value in readings.items() if {mark} == marks}
         if not readings:
-            small, large = sorted(written.values())
+            small, large = sorted(value for value, _ in _spellings(cell.text).values())
             raise InputError(
                 f"{cell} could be {small:g} or {large:g}, and the table does not show which: "
                 f"write {small:.4f} or {large:.0f}"
@@ -86,20 +113,36 @@ def _marks(all_readings: Sequence[dict[str, float]]) -> set[str | None]:
     return {mark for readings in all_readings if len(readings) == 1 for mark in readings}
 
 
+def _spellings(text: str) -> dict[str, tuple[float, str]]:
+    """The number and the unit after it, under each decimal mark that fits."""
+    if isinstance(text, Stored):
+        return {} if text.value is None else dict.fromkeys(_PATTERNS, (text.value, ""))
+    if len(text) > _LONGEST_NUMBER:
+        return {}
+    text = unicodedata.normalize("NFKC", text).removeprefix("=").strip("'\" ")
+    return {
+        mark: (float(_NOT_OF_A_NUMBER[mark].sub("", match["number"]).replace(",", ".")), match["unit"])
+        for mark, pattern in _PATTERNS.items()
+        if (match := pattern.fullmatch(text))
+    }
+
+
 def _readings(cell: Cell) -> dict[str, float]:
-    """The cell's value under each decimal mark that fits it."""
+    """The cell's value in the column's unit, under each decimal mark that fits it."""
     readings = {}
-    text = unicodedata.normalize("NFKC", cell.text).removeprefix("=").strip("'\" ")
-    for mark, pattern in _PATTERNS.items():
-        if not (match := pattern.fullmatch(text)):
-            continue
-        value = float(re.sub(rf"[^-+\deE{mark}]", "", match["number"]).replace(",", "."))
-        if match["unit"] == "%" and cell.column.highest <= 1:
-            readings[mark] = value / 100
-        elif not match["unit"] or (plain(match["unit"]) or "?") in cell.column.units:
-            readings[mark] = value
+    for mark, (value, unit) in _spellings(cell.text).items():
+        factor = cell.column.factor(unit) if unit else cell.factor
+        if factor is None and not unit:
+            raise InputError(
+                f"{cell} has no known unit: put one in its heading or on the row below that, or name the "
+                "columns as in --columns speed_rpm,torque_nm"
+            )
+        if factor and (cell.factor in (None, factor) or unit == "%"):
+            readings[mark] = value if factor == 1 else float(f"{value * factor:.12g}")
     if not readings:
-        remedy = "write one, with no other text" if text else "fill it in, or delete the row"
+        remedy = "write one, with no other text" if cell.text else "fill it in, or delete the row"
+        if isinstance(cell.text, Stored):
+            remedy = "the formula was saved without its result; open the workbook and save it again"
         raise InputError(f"{cell} is not a number: {remedy}")
     return readings
 

@@ -1,44 +1,30 @@
-"""Tables of measured torque or porosity, read as spreadsheets save them."""
+"""Tables of measured torque or porosity, read as laboratories, spreadsheets and digitisers save them."""
 
-import csv
-import io
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import islice, pairwise
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from dem.errors import InputError
-from validation.measured.numbers import Cell, Column, plain, read_numbers
-from validation.text import read_text
+from validation.measured.columns import COLUMNS, Kind
+from validation.measured.labels import stated_value
+from validation.measured.layouts import EXPECTED, NAME_THEM, Layout, find_header, named_layout, place_names
+from validation.measured.numbers import read_numbers
+from validation.measured.readings import Walk
+from validation.measured.sheets import Sheet, is_file, open_sheets
+from validation.measured.summary_rows import is_summary
+from validation.text import clipped
 
-Kind: TypeAlias = Literal["torque", "porosity"]
-Line: TypeAlias = tuple[int, list[str]]
+if TYPE_CHECKING:
+    import pandas as pd
 
-_DIAMETER = Column("diameter_mm", 0, 500, ("diameter", "balldiameter", "d", "cap", "bilyacapi"), ("mm",))
-COLUMNS: dict[Kind, tuple[Column, ...]] = {
-    "torque": (
-        _DIAMETER,
-        Column("mass_kg", 0, 999, ("mass", "ballmass", "m", "kutle", "bilyakutlesi"), ("kg",)),
-        Column("speed_rpm", 10, 1e5, ("speed", "n", "devir", "devirsayisi"), ("rpm", "1min", "devdak")),
-        Column("torque_nm", 0, 1e6, ("torque", "moment", "tork"), ("nm",)),
-    ),
-    "porosity": (
-        _DIAMETER,
-        Column("gap_factor", 0, 1, ("gapfactor", "psi", "\u03c8", "boslukfaktoru"), may_be_lowest=True),
-        Column("porosity", 0, 1, ("porosity", "po", "porozite")),
-    ),
-}
+TableSource: TypeAlias = "str | Path | pd.DataFrame"
+ColumnNames: TypeAlias = str | Sequence[str] | None
 MOST_ROWS = 100_000
-_DELIMITERS = ",;\t| "
-_HEADER_SEARCH = 200  # lines
-_STARTS_AS_NUMBER = re.compile(r"[-+]?[.,]?\d")
-_SPREADSHEET_ERROR = re.compile(r"#+|#[^\W\d][\w/]*[!?]?")  # ####, #N/A, #DIV/0!, #YOK
-_TOTALS = ("total", "totals", "subtotal", "grandtotal", "sum", "toplam", "aratoplam", "geneltoplam")
-_USE_SEMICOLONS = "with decimal commas, separate cells by semicolons"
-_EXPECTED = " or ".join(f"`{', '.join(column.name for column in kind)}`" for kind in COLUMNS.values())
+_MOST_OTHER_LINES = 10_000
 
 
 @dataclass(frozen=True)
@@ -50,147 +36,188 @@ class Measurements:
     rows: list[dict[str, float]]
     lines: list[int]  # where each row stands in the file
     notes: list[str]  # what was skipped or had to be interpreted
+    from_case: list[str] = field(default_factory=list)  # the inputs that the table itself does not give
+    sheets: list[str] = field(default_factory=list)  # each row's, in a workbook
+
+    def given(self, index: int) -> dict[str, float]:
+        """What the table itself says of a row."""
+        return {name: value for name, value in self.rows[index].items() if name not in self.from_case}
+
+    def place(self, index: int) -> str:
+        line = self.lines[index]
+        return f"sheet {self.sheets[index]!r}, row {line}" if self.sheets else f"line {line}"
 
 
-@dataclass(frozen=True)
-class _Header:
-    kind: Kind
-    delimiter: str
-    line: int
-    cells: list[str]
-
-    def places(self, column: Column) -> list[int]:
-        return [place for place, heading in enumerate(self.cells) if column.is_headed(heading)]
-
-    @cached_property
-    def used(self) -> dict[int, Column]:
-        """The columns that are read, by their place."""
-        return {place: column for column in COLUMNS[self.kind] for place in self.places(column)}
-
-    @property
-    def missing(self) -> list[str]:
-        return [column.name for column in COLUMNS[self.kind] if not self.places(column)]
+class NoHeaderError(InputError):
+    """Nothing in the table says what its columns are."""
 
 
-def read_measurements(path: str | Path) -> Measurements:
-    """Read a CSV table of torque or of porosity; its headings tell which. Other columns are ignored."""
-    text = read_text(path)
+def read_measurements(
+    path: TableSource,
+    columns: ColumnNames = None,
+    defaults: Mapping[str, float] | None = None,
+    sheet: str | None = None,
+) -> Measurements:
+    """Read a table of torque or of porosity; its headings, or else `columns`, tell which.
+
+    Inputs that it lacks are taken from `defaults`. Of a workbook that holds both kinds, the torques are read.
+    """
+    first, *others = read_each_kind(path, columns, defaults, sheet)
+    first.notes.extend(f"sheet {name!r} holds porosities" for o in others for name in dict.fromkeys(o.sheets))
+    return first
+
+
+def read_each_kind(
+    source: TableSource,
+    columns: ColumnNames = None,
+    defaults: Mapping[str, float] | None = None,
+    sheet: str | None = None,
+) -> list[Measurements]:
+    """The torques and the porosities, whichever there are. A workbook's sheets of one kind are joined."""
+    named = None if columns is None else named_layout(columns)
+    sheets = open_sheets(source)
+    title = str(source) if is_file(source) else "the DataFrame"
+    name = Path(title).name if is_file(source) else "DataFrame"
     try:
-        header = _find_header(text)
-        cells, notes = _data_cells(text, header)
-        values, guesses = read_numbers(cells, "." if header.delimiter == "," else None)
-    except (InputError, csv.Error) as error:
-        raise InputError(f"{path}: {error}") from None
-    rows: dict[int, dict[str, float]] = {}
-    for cell, value in zip(cells, values, strict=True):
-        rows.setdefault(cell.line, {})[cell.column.name] = value
-    return Measurements(Path(path).name, header.kind, list(rows.values()), list(rows), notes + guesses)
+        found, passed = _tables_among(_chosen(sheets, sheet), named)
+        tables = []
+        for kind in COLUMNS:
+            if parts := [_read_sheet(*each, named) for each in found if each[1].kind == kind]:
+                tables.append(_joined(name, parts, passed, defaults or {}))
+    except InputError as error:
+        raise type(error)(f"{title}: {error}") from None
+    return tables
 
 
-def _lines(text: str, delimiter: str, after: int = 0) -> Iterator[Line]:
-    """Each row's line number and trimmed cells. Titles are never parsed again: one may hold a lone quote."""
-    lines = islice(io.StringIO(text), after, None)
-    if delimiter == " ":
-        lines = (line.expandtabs().strip() for line in lines)  # type: ignore[assignment]
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    for cells in reader:
-        yield after + reader.line_num, [cell.strip() for cell in cells]
+def _chosen(sheets: list[list[Sheet]], name: str | None) -> list[list[Sheet]]:
+    if name is None:
+        return sheets
+    if chosen := [each for each in sheets if each[0].name.casefold() == str(name).strip().casefold()]:
+        return chosen
+    names = clipped(", ".join(repr(each[0].name) for each in sheets if each[0].name), 200)
+    raise InputError(
+        f"it has no sheet {clipped(str(name))!r}: {f'choose from {names}' if names else 'it is no workbook'}"
+    )
 
 
-def _find_header(text: str) -> _Header:
-    """The first line that names every column, under whichever delimiter makes it do so."""
-    top = text.split("\n", _HEADER_SEARCH)[:_HEADER_SEARCH]
-    candidates = []
-    for start in range(len(top)):
-        # A quoted heading may be wrapped over lines.
-        following = "\n".join(top[start : start + 12]).lstrip("#")
-        for delimiter in _DELIMITERS:
-            for length, cells in islice(_lines(following, delimiter), 1):
-                candidates += [_Header(kind, delimiter, start + length, cells) for kind in COLUMNS]
-    header = min(candidates, key=lambda found: len(found.missing) / len(COLUMNS[found.kind]), default=None)
-    if header is None or len(header.missing) == len(COLUMNS[header.kind]):
-        raise InputError(f"no header row was found: it should name the columns {_EXPECTED}")
-    if header.missing:
-        raise InputError(
-            f"line {header.line} has no column {' or '.join(header.missing)}: "
-            f"a table needs {_EXPECTED}, with the units in the names"
+def _tables_among(
+    sheets: list[list[Sheet]], named: Layout | None
+) -> tuple[list[tuple[Sheet, Layout]], list[str]]:
+    """The sheets that hold a table, and a note on each of the rest."""
+    found, passed, lacking = [], [], None
+    for readings in sheets:
+        sheet, why = readings[0], None
+        with _naming(sheet):
+            table = place_names(readings, named) if named else find_header(readings)
+        if table is None or COLUMNS[table[1].kind][-1].name not in table[1].names:
+            lacking, why = lacking or table, "holds no table of torque or porosity"
+        elif len(sheets) > 1 and (sheet.hidden or is_summary(sheet.name, True)):
+            why = "is hidden" if sheet.hidden else "is a summary"
+        else:
+            found.append(table)
+        if why and sheet.top():
+            passed.append(f"sheet {sheet.name!r} {why}, and was not read")
+    if found:
+        return found, passed
+    if named:
+        raise InputError(f"no row has numbers under {', '.join(named.headings)[:200]}: check --columns")
+    if lacking:
+        sheet, layout = lacking
+        measured = COLUMNS[layout.kind][-1].name
+        doubt = (
+            f" ({layout.doubts[measured]} has no known name and unit)" if measured in layout.doubts else ""
         )
-    for column in COLUMNS[header.kind]:
-        if len(header.places(column)) > 1:
-            raise InputError(f"line {header.line} has the column {column.name} twice: keep one")
-    return header
-
-
-def _data_cells(text: str, header: _Header) -> tuple[list[Cell], list[str]]:
-    rows: list[Line] = []
-    skipped = []
-    for line, row in _lines(text, header.delimiter, after=header.line):
-        if not any(row) or row == header.cells or _is_comment(row, header):
-            continue
-        if _is_remark(row, header):
-            skipped.append(line)
-            continue
-        if any(row[len(header.cells) :]) or (header.delimiter == " " and len(row) < len(header.cells)):
-            raise InputError(
-                f"line {line} has {len(row)} cells under {len(header.cells)} headings"
-                + (f": {_USE_SEMICOLONS}" if header.delimiter == "," else "")
+        with _naming(sheet):
+            raise NoHeaderError(
+                f"line {layout.line} has no column {measured}{doubt}: rename one, or {NAME_THEM}"
             )
-        rows.append((line, row + [""] * (len(header.cells) - len(row))))
-        if len(rows) > MOST_ROWS:
-            raise InputError(f"it has more than the limit of {MOST_ROWS:,} rows: average or thin them")
-    if not rows:
-        raise InputError(f"there are no rows under the header on line {header.line}")
-    notes = _check_commas(rows, header)
-    if skipped:
-        notes.append(f"text or a total was skipped on line {_listed(skipped)}")
-    if labelled := [line for line, row in rows if row[0].startswith("#")]:
-        notes.append(f"line {_listed(labelled)} starts with # but was read: to leave a row out, delete it")
-    return [Cell(row[at], column, line) for line, row in rows for at, column in header.used.items()], notes
+    if any("holds no table" not in note for note in passed):
+        raise InputError(f"{'; '.join(passed[:5])}: choose one with --sheet")
+    raise NoHeaderError(f"no header row was found that names the columns {EXPECTED}: add one, or {NAME_THEM}")
 
 
-def _listed(lines: list[int]) -> str:
-    return ", ".join(map(str, lines[:10])) + (" and more" if len(lines) > 10 else "")
-
-
-def _is_comment(row: list[str], header: _Header) -> bool:
-    """A # may also begin a row's label, as in `#1`, or a spreadsheet's error, which is left to be refused."""
-    if not row[0].startswith("#"):
-        return False
-    if row[0] == "#" and header.delimiter == " ":
-        return True
-    if 0 in header.used and not _SPREADSHEET_ERROR.fullmatch(row[0]):
-        return True
-    numbers = [place for place in header.used if place < len(row) and _STARTS_AS_NUMBER.match(row[place])]
-    return len(numbers) < len(header.used) / 2
-
-
-def _is_remark(row: list[str], header: _Header) -> bool:
-    """A row of units or of totals, a rule or a footnote. A row of other units is left to be refused."""
-    if plain(row[0]) in _TOTALS:
-        return True
-    filled = [cell for cell in row if cell]
-    if len(filled) == 1:
-        return not _STARTS_AS_NUMBER.match(filled[0])
-    units = {"", *(unit for column in COLUMNS[header.kind] for unit in column.units)}
-    return all(plain(row[place]) in units for place in header.used if place < len(row))
-
-
-def _check_commas(rows: list[Line], header: _Header) -> list[str]:
-    """Between commas, a decimal comma splits its number, and an ignored last column hides the extra cell."""
-    spare = max(header.used) + 1
-    if header.delimiter != "," or spare == len(header.cells):
-        return []
-    spilling = [(line, row[: spare + 1]) for line, row in rows if _STARTS_AS_NUMBER.match(row[spare])]
-    whole = [(line, row) for line, row in spilling if all(row[place].isdecimal() for place in header.used)]
-    for line, row in whole:
-        for before, after in pairwise(row[min(header.used) : spare]):
-            if before.isdecimal() and re.fullmatch(r"0\d+", after):
-                raise InputError(
-                    f"line {line}: {before},{after} could be one number or two: {_USE_SEMICOLONS}"
+def _read_sheet(sheet: Sheet, layout: Layout, named: Layout | None) -> Measurements:
+    """Its rows hold only what the sheet states."""
+    with _naming(sheet):
+        if layout.faults:
+            raise InputError(layout.faults[0])
+        filled = (row for row in sheet.after(layout.line) if any(row[1]))
+        if len(lines := list(islice(filled, MOST_ROWS + _MOST_OTHER_LINES))) >= MOST_ROWS + _MOST_OTHER_LINES:
+            _check_count(len(lines))
+        walk = Walk(sheet, layout, named, [(layout.line, layout.headings or [""]), *lines][bool(named) :])
+        _check_count(len(walk.readings))
+        if not walk.readings:
+            notes = "".join(f"; {note}" for note in walk.notes)
+            raise InputError(f"there are no rows under the header on line {layout.line}{notes}")
+        values, guesses = read_numbers([cell for each in walk.readings for cell in each.cells], sheet.mark)
+        numbers, rows, notes = iter(values), [], walk.notes + guesses
+        for each in walk.readings:
+            row = {cell.column.name: next(numbers) for cell in each.cells}
+            for column, cell in each.stated.items():
+                if column.name not in row and column in COLUMNS[layout.kind]:
+                    row[column.name] = stated_value(cell)
+                    notes.append(f"{column.name} = {row[column.name]:g} was taken from a name or a title")
+            rows.append(row)
+        for name, heading in layout.doubts.items():
+            if name not in rows[0]:
+                raise NoHeaderError(
+                    f"line {layout.line} has no column {name}, unless {heading} is it: "
+                    f"rename it, or {NAME_THEM}"
                 )
-    if not whole or len(whole) < len(spilling):  # Rows with decimals show that the column holds numbers.
-        return []
-    line, row = whole[0]
-    names = {place: column.name for place, column in header.used.items()} | {spare: header.cells[spare]}
-    read = ", ".join(f"{names[place] or 'no heading'} = {row[place]}" for place in sorted(names))
-    return [f"line {line} was read as {read}: {_USE_SEMICOLONS}"]
+        if len(curves := dict.fromkeys(each.curve for each in walk.readings)) > 1:
+            notes.append(f"{len(curves)} curves were read: {clipped(', '.join(curves), 200)}")
+    notes = [_placed(sheet, note) for note in dict.fromkeys(notes)]
+    sheets = [sheet.name] * len(rows) if sheet.name else []
+    return Measurements("", layout.kind, rows, [each.line for each in walk.readings], notes, sheets=sheets)
+
+
+def _joined(
+    name: str, parts: list[Measurements], notes: list[str], defaults: Mapping[str, float]
+) -> Measurements:
+    kind, rows = parts[0].kind, [row for part in parts for row in part.rows]
+    _check_count(len(rows))
+    notes = [*(note for part in parts for note in part.notes), *notes]
+    if len(parts) > 1:
+        names = clipped(", ".join(repr(part.sheets[0]) for part in parts), 200)
+        notes.append(f"the sheets {names} were read together: --sheet takes one alone")
+    wanted = [column.name for column in COLUMNS[kind]]
+    missing = [each for each in wanted if any(each not in row for row in rows)]
+    for each in missing:
+        if any(each in row for row in rows):
+            raise InputError(
+                f"only some of its sheets, curves or blocks give {each}: give it for all or none"
+            )
+        if each not in defaults:
+            raise InputError(f"it has no column {each}: a table needs {EXPECTED}")
+    if missing:
+        taken = " and ".join(f"{each} = {defaults[each]:g}" for each in missing)
+        notes.append(f"every row takes {taken} from the case, as the table gives none")
+    return Measurements(
+        name,
+        kind,
+        [{each: row[each] if each in row else defaults[each] for each in wanted} for row in rows],
+        [line for part in parts for line in part.lines],
+        notes,
+        missing,
+        [sheet for part in parts for sheet in part.sheets],
+    )
+
+
+def _check_count(rows: int) -> None:
+    if rows > MOST_ROWS:
+        raise InputError(f"it has more than the limit of {MOST_ROWS:,} rows: average or thin them")
+
+
+@contextmanager
+def _naming(sheet: Sheet) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(_placed(sheet, str(error))) from None
+
+
+def _placed(sheet: Sheet, message: str) -> str:
+    """A workbook has sheets and rows where a text has lines."""
+    if not sheet.delimiter:
+        message = re.sub(r"\bline (?=-?\d)", "row ", message)
+    return f"sheet {sheet.name!r}: {message}" if sheet.name else message

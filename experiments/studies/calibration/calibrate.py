@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,16 +13,23 @@ from experiments.batch.cases import run_cases
 from experiments.case import Case, CaseSource, load_case
 from experiments.case.choices import checked_choice
 from experiments.case.schema import MM
+from experiments.display import Block, Displayed
 from experiments.machine.fit import check_clutch
 from experiments.models import continuum
 from experiments.results.folder import DEFAULT_PARENT, check_writable, make_folder, set_aside
+from experiments.results.plotting import Plotted, save_plot
 from experiments.results.storage import reading_json, write_json
 from experiments.running.progress import Progress, silent
 from experiments.studies.calibration.friction_search import FRICTION, ROLLING, Problem, Simulate, search
-from experiments.studies.table_rows import blaming, fills_of, row_case
+from experiments.studies.calibration.printout import fit_blocks
+from experiments.studies.table_rows import blaming, case_inputs, fills_of, row_case
 from validation.continuum import MODELS
 from validation.measured.fitting import Fit, fit_coefficients, rms_error
-from validation.measured.tables import Measurements, read_measurements
+from validation.measured.sheets import is_file
+from validation.measured.tables import ColumnNames, Measurements, TableSource, read_measurements
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MOST_SIMULATED_FILLS = 50
 ONE_LAYER = 1.5
@@ -39,7 +46,7 @@ _UNSTEADY = (
 
 
 @dataclass(frozen=True)
-class Calibration:
+class Calibration(Displayed, Plotted):
     """The coefficients that fit a table best."""
 
     case: Case  # with the fitted coefficients
@@ -47,26 +54,44 @@ class Calibration:
     folder: Path | None
     earlier: Path | None = None  # where another fit that the folder held is now
 
+    def blocks(self) -> list[Block]:
+        return [*fit_blocks(self.summary), f"Saved in {self.folder}" if self.folder else ""]
+
+    def cautions(self) -> list[str]:
+        kept = [f"the folder's earlier fit is kept as {self.earlier}"] if self.earlier else []
+        return [f"note: {note}" for note in self.summary["notes"] + kept]
+
+    def figure(self) -> "Figure":
+        """The fitted torque against the measured, and the residuals against mass and speed."""
+        return _figure(self.summary)
+
 
 def calibrate(
-    data: str | Path,
+    data: TableSource,
     case: CaseSource = None,
     settings: Mapping[str, Any] | None = None,
     *,
     model: str = "dem",
+    columns: ColumnNames = None,
+    sheet: str | None = None,
     out: str | Path | None = None,
     engine: str = "auto",
     jobs: int | None = None,
     progress: Progress = silent,
 ) -> Calibration:
-    """Fit friction to the CSV table `data`, as `clutch-dem calibrate` does.
+    """Fit friction to `data`, a text file, an .xlsx workbook or a DataFrame, as `clutch-dem calibrate` does.
 
-    `case` is the clutch that was measured; the table gives its balls and speeds. `model` is "dem", "paper" or
-    "free-surface". Simulations are kept in `out` (runs/calibration by default) and reused, `jobs` at a time.
+    `case` is the clutch that was measured; the table gives its balls and speeds, and the case those that the
+    table lacks. `columns` names the columns of a table with no usable header, as in "speed_rpm,torque_nm",
+    and `sheet` picks one sheet of a workbook.
+
+    `model` is "dem", "paper" or "free-surface".
+    Simulations are kept in `out` (runs/calibration by default) and reused, `jobs` at a time.
     The continuum models answer at once, and write files only if `out` is given.
     """
     model = checked_choice("model", model, ("dem", *MODELS))
-    base, table = load_case(case, settings), read_measurements(data)
+    base = load_case(case, settings)
+    table = read_measurements(data, columns, case_inputs(base), sheet)
     rows = _Rows(base, table)
     notes = list(table.notes)
     folder = None if out is None else Path(out)
@@ -97,7 +122,8 @@ def calibrate(
     summary = _summarise(model, fitted, rows, fit, notes)
     if folder is None:
         return Calibration(fitted, summary, None)
-    inputs = {"table": str(Path(data).absolute()), "case": base.model_dump(mode="json")}
+    source = str(Path(data).absolute()) if is_file(data) else None
+    inputs = {"table": source, "case": base.model_dump(mode="json")}
     return Calibration(fitted, summary, folder, _save(summary | inputs, make_folder(folder, "calibration")))
 
 
@@ -122,7 +148,7 @@ class _Rows:
         for number, group in enumerate(self.groups):
             speed = float(f"{np.median(self.speed_rpm[group]):.2g}")
             with blaming(table, group[0]):
-                case = row_case(base, {**table.rows[group[0]], "speed_rpm": speed})
+                case = row_case(base, {**table.given(group[0]), "speed_rpm": speed})
                 self.estimates.append(continuum.model(case, {"contact.friction": 1.0}, fill_from="mass"))
             for index in group:
                 self.fill[index] = number
@@ -175,7 +201,7 @@ def _summarise(model: str, fitted: Case, rows: _Rows, fit: Fit, notes: list[str]
         notes.append("one row is met exactly, whatever the model: it tests nothing and shows no scatter")
     if error > POOR_FIT:
         notes.append(f"the model misses the rows by {error:.0%}: no one friction explains them")
-    slowest = row_case(fitted, rows.table.rows[int(rows.speed_rpm.argmin())]).drive
+    slowest = row_case(fitted, rows.table.given(int(rows.speed_rpm.argmin()))).drive
     if slowest.speed**2 * fitted.drum.radius_mm * MM < LEAST_FROUDE_NUMBER * slowest.gravity_m_s2:
         notes.append(f"at {slowest.speed_rpm:g} rpm gravity matters, but torque is scaled by speed squared")
     return {
@@ -185,12 +211,14 @@ def _summarise(model: str, fitted: Case, rows: _Rows, fit: Fit, notes: list[str]
         "rolling_friction": fitted.contact.rolling_friction if model == "dem" else None,
         "rolling_friction_interval95": fit.interval(1) if len(fit.coefficients) > 1 else None,
         "fills": len(rows.groups),
+        "from_case": {name: rows.table.rows[0][name] for name in rows.table.from_case},
         "rms_error": error,
         "leave_one_out_error": None if held_out is None else rms_error(held_out, rows.measured),
         "rows": [
             {
                 **row,
                 "line": rows.table.lines[index],
+                **({"sheet": rows.table.sheets[index]} if rows.table.sheets else {}),
                 "model_nm": float(fit.predicted[index]),
                 "residual_nm": float(row["torque_nm"] - fit.predicted[index]),
                 "left_out_nm": None if held_out is None else float(held_out[index]),
@@ -201,15 +229,18 @@ def _summarise(model: str, fitted: Case, rows: _Rows, fit: Fit, notes: list[str]
     }
 
 
-def _save(fit: dict[str, Any], folder: Path) -> Path | None:
-    """Returns where a different fit in the folder was moved to."""
-    from validation.figures import save_figure
+def _figure(fit: dict[str, Any]) -> "Figure":
     from validation.measured.fit_plot import plot_fit
 
+    return plot_fit(fit["rows"])
+
+
+def _save(fit: dict[str, Any], folder: Path) -> Path | None:
+    """Returns where a different fit in the folder was moved to."""
     file, plot = folder / "calibration.json", folder / "calibration.png"
     earlier = set_aside(file, plot) if file.exists() and not _holds(file, fit) else None
     write_json(file, "calibration", fit)
-    save_figure(plot_fit(fit["rows"]), plot)
+    save_plot(_figure(fit), plot)
     return earlier
 
 

@@ -128,9 +128,9 @@ def side_pressure(result: Result) -> list[Shell]:
 def overlay(table: Measurements, case: Case) -> Overlay:
     """The table's rows are taken as measured in `case`'s drum."""
     modelled = []
-    for index, row in enumerate(table.rows):
+    for index in range(len(table.rows)):
         with blaming(table, index):
-            own = row_case(case, row)
+            own = row_case(case, table.given(index))
             if table.kind == "porosity":
                 modelled.append({"law": continuum.fill_porosity(own, own.packing.gap_factor)})
             else:

@@ -1,6 +1,6 @@
 """The validation study: run what is missing, gather the evidence, write the report."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
@@ -21,20 +21,20 @@ from experiments.results.result import Result, load_result
 from experiments.results.storage import reading_json, replacing, write_json
 from experiments.results.stored_run import current_versions
 from experiments.running.progress import Progress, silent
-from experiments.studies.validation.observations import breakaway, overlay, pour_run, starts, torque_run
+from experiments.studies.validation.observations import breakaway, pour_run, starts, torque_run
+from experiments.studies.validation.overlays import read_overlays
 from experiments.studies.validation.plan import FULL, QUICK, Scope, ValidationPlan
 from experiments.studies.validation.printout import findings_blocks
 from validation.findings.benchmarks import run_benchmarks
 from validation.findings.evidence import DIAMETER, Benchmark, Evidence, Overlay, PourRun, TorqueRun
 from validation.findings.summary import summarise
-from validation.measured.tables import read_measurements
+from validation.measured.tables import ColumnNames, TableSource
 from validation.report.contents import report_sections
 from validation.report.document import Picture
 from validation.report.page import html_page
 from validation.report.plots import torque_against_mass
 
 FINDINGS, REPORT = "validation.json", "report.html"
-MOST_OVERLAID_ROWS = 2000
 _EVIDENCE = TypeAdapter(Evidence)
 
 
@@ -77,7 +77,9 @@ class Validation(Displayed, Plotted):
 def validate(
     *,
     quick: bool = False,
-    data: Iterable[str | Path] | str | Path = (),
+    data: "Iterable[TableSource] | TableSource" = (),
+    columns: ColumnNames | Sequence[ColumnNames] = None,
+    settings: Mapping[str, Any] | None = None,
     out: str | Path | None = None,
     engine: str = "auto",
     jobs: int | None = None,
@@ -85,20 +87,31 @@ def validate(
 ) -> Validation:
     """Repeat the published study and write report.html and validation.json, as `clutch-dem validate` does.
 
-    Runs are kept in `out` (runs/validation by default) and reused, `jobs` at a time. `data` are CSV tables of
-    torque or porosity, measured in the published drum, to set beside the results. A quick study
+    Runs are kept in `out` (runs/validation by default) and reused, `jobs` at a time. A quick study
     in a full one's folder writes report-quick.html and validation-quick.json.
+
+    `data` are files or DataFrames of torque or porosity, measured in the published drum, to set beside the
+    results. `columns` names the columns of those without a header, or is a list with the names for each.
+    `settings` give the diameter, mass, speed or gap factor that a table lacks; they change no run.
     """
-    paths = [data] if isinstance(data, str | Path) else data
+    is_one = isinstance(data, str | Path) or hasattr(data, "columns")
+    paths: Any = [data] if is_one else data
     folder = DEFAULT_PARENT / "validation" if out is None else Path(out)
-    return run_study(QUICK if quick else FULL, paths, folder, engine, jobs, progress)
+    return run_study(QUICK if quick else FULL, paths, folder, engine, jobs, progress, columns, settings)
 
 
 def run_study(
-    scope: Scope, data: Iterable[str | Path], folder: Path, engine: str, jobs: int | None, progress: Progress
+    scope: Scope,
+    data: Iterable[TableSource],
+    folder: Path,
+    engine: str,
+    jobs: int | None,
+    progress: Progress,
+    columns: ColumnNames | Sequence[ColumnNames] = None,
+    settings: Mapping[str, Any] | None = None,
 ) -> Validation:
     plan = ValidationPlan(scope)
-    overlays = [_read_overlay(path, plan.measured_case) for path in data]
+    overlays = read_overlays(list(data), columns, plan.measured_case, settings or {})
     outcomes = run_cases(plan.runs, folder, engine=engine, jobs=jobs, retry_failed=True, progress=progress)
     progress("benchmarks", 1.0)
     evidence = _gather(plan, outcomes, run_benchmarks(engine), overlays)
@@ -146,16 +159,6 @@ def _would_lose(findings: Path, evidence: Evidence) -> bool:
         evidence.versions.get("physics"),
     )
     return not same_study or any(each.table not in tables for each in held.overlays)
-
-
-def _read_overlay(path: str | Path, case: Case) -> Overlay:
-    table = read_measurements(path)
-    if len(table.rows) > MOST_OVERLAID_ROWS:
-        raise InputError(
-            f"{path} has {len(table.rows):,} rows, and a report takes {MOST_OVERLAID_ROWS:,}: average or "
-            "thin them"
-        )
-    return overlay(table, case)
 
 
 def _gather(

@@ -3,6 +3,7 @@ import subprocess
 import sys
 from types import SimpleNamespace
 
+import pandas as pd
 import pytest
 
 from dem.errors import InputError, SimulationError
@@ -167,3 +168,15 @@ def test_dem_recovers_a_friction_from_runs_with_other_seeds(tmp_path):
     low, high = summary["friction_interval95"]
     assert low < truth < high
     assert summary["friction"] == pytest.approx(truth, rel=0.07)
+
+
+def test_a_curve_takes_its_fill_from_the_case_even_a_mix(tmp_path):
+    mix = {"balls.diameter_mm": [4, 12], "balls.mass_kg": 2.5}
+    speeds = [500, 700, 1100]
+    cases = (mix | {"drive.speed_rpm": speed, "contact.friction": 0.08} for speed in speeds)
+    curve = pd.DataFrame({"a": speeds, "b": [model(None, c).torque("free_surface").total for c in cases]})
+    fit = calibrate(curve, None, mix, model="free-surface", columns="speed_rpm,torque_nm", out=tmp_path)
+    assert fit.summary["friction"] == pytest.approx(0.08)
+    assert fit.summary["from_case"] == pytest.approx({"diameter_mm": 6, "mass_kg": 2.5})
+    assert "mass_kg = 2.5 from the case" in str(fit) and "0.0800" in fit._repr_html_()
+    assert len(fit.plot().axes) == 3
