@@ -25,7 +25,7 @@ def test_density_integrates_to_the_fill(clutch):
 def test_a_settled_bed_is_in_radial_balance_and_its_stress_gives_the_torques(clutch):
     found = analyse(clutch)
     summary, window = found.summary, round(4 * clutch.summary["averaged_revolutions"])
-    assert summary["frames"] == [3, 4, 5]
+    assert summary["frames"] == [5, 6]  # of the last two revolutions, which the torque test averaged
     assert summary["radial_balance"]["residual"] < 0.05
     for wall in ("inner", "sides"):
         assert summary["torque_nm"][wall] == pytest.approx(clutch.summary["torque_nm"][wall], rel=0.05)
@@ -61,8 +61,8 @@ def test_the_stress_ratios_are_those_of_the_contacts_virial(clutch):
 
 
 def test_the_chambers_average_to_the_whole(clutch):
-    parts = [analyse(clutch, frames=-1, chamber=number).fields.stress for number in (1, 2, 3)]
-    whole = analyse(clutch, frames=-1).fields.stress
+    each = (analyse(clutch, frames=-1, chamber=number).fields for number in (None, 1, 2, 3))
+    whole, *parts = (fields.stress - fields.kinetic_stress for fields in each)
     assert float(abs(sum(parts) / 3 - whole).max()) < 1e-6 * float(whole.max())
 
 
@@ -111,7 +111,7 @@ def test_the_command_saves_what_python_and_paraview_read_back(clutch, tmp_path):
     densest = stored.fields.isel(stored.fields.pressure.argmax(...))
     x, y, z = mesh.cell_centers().points[mesh["pressure"].argmax()]
     assert [math.hypot(x, y), math.atan2(y, x), z] == pytest.approx(
-        [densest.r, densest.theta, densest.z], abs=1e-4
+        [float(densest[axis]) for axis in ("r", "theta", "z")], abs=1e-4
     )
     assert mesh.compute_cell_sizes()["Volume"] @ mesh["density"] == pytest.approx(0.25 / 3, rel=0.02)
     assert pyvista.read(out / "balls.vtp")["bond_order"].shape == clutch.system.radius.shape
