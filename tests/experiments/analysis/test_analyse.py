@@ -22,10 +22,12 @@ def test_density_integrates_to_the_fill(clutch):
     assert float(fields.theta.max()) < 2 * math.pi / 3
 
 
-def test_a_settled_bed_is_in_radial_balance_and_its_stress_gives_the_torques(clutch):
+def test_a_settled_bed_is_in_radial_balance_and_its_stress_gives_the_torques(tmp_path):
+    longer = {"solver.revolutions": 10, "output.frames_per_revolution": 4}
+    clutch = record(run, CLUTCH | longer, tmp_path)
     found = analyse(clutch)
     summary, window = found.summary, round(4 * clutch.summary["averaged_revolutions"])
-    assert summary["frames"] == [5, 6]  # of the last two revolutions, which the torque test averaged
+    assert len(summary["frames"]) == window
     assert summary["radial_balance"]["residual"] < 0.05
     for wall in ("inner", "sides"):
         assert summary["torque_nm"][wall] == pytest.approx(clutch.summary["torque_nm"][wall], rel=0.05)
