@@ -1,11 +1,12 @@
 """The pressure of the balls on the drum."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from dem.errors import InputError
-from experiments.analysis.wall_grid import SMOOTHING, WallMap, blank_map, cell_sums, per_area
+from experiments.analysis.wall_grid import SMOOTHING, WallMap, blank_map, cell_sums, map_note, per_area
 from experiments.results.recording import Recording
 
 
@@ -29,4 +30,10 @@ def pressure_map(
     for frame in frames:
         snapshot = recording[frame]
         sums += cell_sums(grid, recording, snapshot, snapshot.walls.normal_force)
-    return per_area(grid, recording, sums / len(frames), smoothing)
+    times = recording.times[frames]
+    when = f"at {times[0]:.3f} s"
+    if len(frames) > 1:
+        when = f"mean of {len(frames)} frames from {times.min():.3f} to {times.max():.3f} s"
+    return per_area(
+        replace(grid, note=map_note(recording, wall, when)), recording, sums / len(frames), smoothing
+    )

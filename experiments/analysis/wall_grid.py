@@ -1,15 +1,22 @@
 """A wall of the drum cut into cells, and point loads spread over them."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from dem.errors import InputError
 from dem.system import Floats
+from experiments.analysis.wall_cells import WallCells
 from experiments.case.schema import MM
+from experiments.display import Block, Displayed, Table, rounded
 from experiments.results.frames import Snapshot
+from experiments.results.plotting import Plotted
 from experiments.results.recording import Recording
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 DRUM_WALLS = ("inner", "side_low", "side_high", "floor")
 CELLS_PER_DIAMETER = 4
@@ -18,42 +25,40 @@ SMOOTHING = 0.6
 """In mean ball diameters: just enough to hide the rows in which the balls lie."""
 
 
-@dataclass(frozen=True, eq=False)
-class WallMap:
-    """A quantity on cells of (angle, across). Across is z on the inner wall and the radius on a side."""
+class WallMap(WallCells, Displayed, Plotted):
+    """The cells of one wall, which print as a summary and `plot` unrolled."""
 
-    wall: str
-    level: float  # m: the inner wall's radius, or a side's z
-    angle_edges: Floats  # rad, from 0 to 2 pi in the rotor's axes
-    edges: Floats  # m, across
-    values: Floats  # (angles, across)
+    def blocks(self) -> list[Block]:
+        measure, shown = self.measure, self.values[self.covered] * self.measure.per_si
+        mean = np.average(shown.mean(axis=0), weights=self.band_areas)
+        facts = [
+            (self.title, "; ".join(filter(None, [measure.name.lower(), self.note, measure.caveat]))),
+            ("Mean", f"{rounded(mean, 3)} {measure.unit}"),
+            ("Largest", f"{rounded(shown.max(), 3)} {measure.unit}"),
+        ]
+        return [Table(facts)]
 
-    @property
-    def centres(self) -> Floats:
-        """Of the cells across, in m."""
-        return (self.edges[1:] + self.edges[:-1]) / 2
+    def figure(self) -> "Figure":
+        from experiments.analysis.wall_plot import unrolled
 
-    @property
-    def band_areas(self) -> Floats:
-        """Of each ring of cells, in m2."""
-        return 2 * math.pi * (self.level if self.wall == "inner" else self.centres) * np.diff(self.edges)
+        return unrolled([self])
 
-    @property
-    def profile(self) -> Floats:
-        """The mean around the whole circle, at each of `centres`."""
-        return self.values.mean(axis=0)
 
-    @property
-    def total(self) -> float:
-        """The integral over the wall."""
-        return float(self.profile @ self.band_areas)
+def chamber_span(recording: Recording) -> tuple[float, float]:
+    """The angles between which the recording's balls lie, in rad in the rotor's axes."""
+    vanes, chambers = recording.result.case.rotor.vanes, recording.chambers
+    if recording.is_ring or vanes < 2:
+        return 0.0, 2 * math.pi
+    return 2 * math.pi * chambers.start / vanes, 2 * math.pi * chambers.stop / vanes
 
-    def corners(self, angles: Floats) -> Floats:
-        """The points of the wall at `angles` and at `edges`, as (angles, edges, 3), in m."""
-        angle, across = np.meshgrid(angles, self.edges, indexing="ij")
-        level = np.full_like(angle, self.level)
-        radius, z = (level, across) if self.wall == "inner" else (across, level)
-        return np.stack([radius * np.cos(angle), radius * np.sin(angle), z], axis=-1)
+
+def part_shown(recording: Recording) -> str:
+    """Such as "Chamber 2 of 6", or nothing if the recording has them all."""
+    case, first, last = recording.result.case, recording.chambers.start + 1, recording.chambers.stop
+    name, count = ("Pour", case.packing.pours) if recording.is_ring else ("Chamber", case.rotor.vanes)
+    if last - first + 1 >= count:
+        return ""
+    return f"{name} {first} of {count}" if first == last else f"{name}s {first} to {last} of {count}"
 
 
 def drum_walls(recording: Recording) -> tuple[str, ...]:
@@ -80,7 +85,18 @@ def blank_map(recording: Recording, wall: str, cells: tuple[int, int] | None = N
     if min(cells) < 1:
         raise InputError(f"cells = {cells} must be at least 1 each way")
     angle_edges, edges = np.linspace(0, 2 * math.pi, cells[0] + 1), np.linspace(low, high, cells[1] + 1)
-    return WallMap(wall, level, angle_edges, edges, np.zeros(cells))
+    vanes = () if recording.is_ring else tuple(np.linspace(0, 2 * math.pi, case.rotor.vanes, endpoint=False))
+    return WallMap(
+        wall, level, angle_edges, edges, np.zeros(cells), span=chamber_span(recording), vanes=vanes
+    )
+
+
+def map_note(recording: Recording, wall: str, when: str) -> str:
+    """For a map's `note`."""
+    part = part_shown(recording)
+    if recording.is_ring and wall == "inner":
+        when += "; the top edge includes the heap above it"
+    return f"{part} alone, {when}" if part else when[0].upper() + when[1:]
 
 
 def cell_sums(grid: WallMap, recording: Recording, snapshot: Snapshot, amounts: Floats) -> Floats:

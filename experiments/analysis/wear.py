@@ -12,7 +12,8 @@ import numpy as np
 
 from dem.errors import InputError
 from dem.system import Floats
-from experiments.analysis.wall_grid import SMOOTHING, WallMap, blank_map, cell_sums, per_area
+from experiments.analysis.wall_cells import Measure
+from experiments.analysis.wall_grid import SMOOTHING, WallMap, blank_map, cell_sums, map_note, per_area
 from experiments.machine.heat import archard
 from experiments.results.recording import Recording
 
@@ -27,7 +28,8 @@ class Wear:
     @property
     def rate(self) -> WallMap:
         """The mean over the span, in m/s."""
-        return replace(self.depth, values=self.depth.values / (self.duration or math.inf))
+        measure = replace(self.depth.measure, unit="µm/h", per_si=1e6 * 3600)
+        return replace(self.depth, values=self.depth.values / (self.duration or math.inf), measure=measure)
 
 
 class WearHistory:
@@ -53,7 +55,10 @@ class WearHistory:
             raise InputError("wear is found from sliding heat, and this run's walls have no friction")
         self._recording, self._smoothing = recording, smoothing
         grid = blank_map(recording, wall)
-        self._grid = replace(grid, angle_edges=grid.angle_edges[[0, -1]], values=grid.values[:1])
+        measure = Measure("Wear", "nm", 1e9, f"K {wear_coefficient:g}, H {hardness / 1e9:g} GPa assumed")
+        self._grid = WallMap(
+            wall, grid.level, grid.angle_edges[[0, -1]], grid.edges, grid.values[:1], measure
+        )
         self._rubbing = cache(self._find_rubbing)
         self._ends, heat = np.zeros(1), np.zeros(0)
         if result.series.samples:
@@ -73,7 +78,9 @@ class WearHistory:
         sums = np.zeros_like(self._grid.values)
         for frame in np.flatnonzero(volumes):
             sums += volumes[frame] * self._shares(int(frame))
-        return Wear(per_area(self._grid, self._recording, sums, self._smoothing), float(end - start))
+        note = map_note(self._recording, self._grid.wall, f"from {start:.3f} to {end:.3f} s")
+        grid = replace(self._grid, note=note)
+        return Wear(per_area(grid, self._recording, sums, self._smoothing), float(end - start))
 
     def around(self, frame: int) -> Wear:
         """Over the time that is nearer to this frame than to any other."""

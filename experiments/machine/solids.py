@@ -13,12 +13,21 @@ from experiments.case.schema import MM
 from experiments.machine.geometry import quads, turned
 
 WHOLE = (0.0, 2 * math.pi)
-UNCUT = (math.radians(100), math.radians(330))
-"""What is left of a cut-away drum: the part that faces away from the oblique camera."""
 WALL_THICKNESS = 0.05
 CLEARANCE = 0.003
 """Both in drum radii. The clearance keeps faces that touch from flickering through each other."""
 FACETS = 144
+
+
+@dataclass(frozen=True)
+class Cutaway:
+    """What is left of a drum that is opened to show its inside."""
+
+    rim: tuple[float, float] = WHOLE  # from and to, in rad
+    open_side: int = 0  # the sign of z at the side wall that is taken off, or 0 for neither
+
+
+UNCUT = Cutaway()
 
 
 @dataclass(frozen=True)
@@ -30,12 +39,13 @@ class Apparatus:
     hub_radius: float
     vanes: int
     vane_thickness: float
+    is_ring: bool = False
 
     @classmethod
     def of(cls, case: Case, *, is_ring: bool) -> "Apparatus":
         radius, half_width, rotor = case.drum.radius_mm * MM, case.drum.width_mm * MM / 2, case.rotor
         if is_ring:
-            return cls(radius, half_width, case.packing.gap_factor * radius, 0, 0.0)
+            return cls(radius, half_width, case.packing.gap_factor * radius, 0, 0.0, is_ring=True)
         return cls(radius, half_width, rotor.hub_radius_mm * MM, rotor.vanes, rotor.vane_thickness_mm * MM)
 
     @property
@@ -43,19 +53,26 @@ class Apparatus:
         """How far the drum extends from its centre along x, y and z."""
         return np.array([self.radius, self.radius, self.half_width]) + WALL_THICKNESS * self.radius
 
-    def drum(self, *, cut: bool) -> list[Any]:
-        """Cut away, it loses its near side wall and a sector of its rim. A ring has no lid."""
+    def envelope(self, top: float) -> Floats:
+        """Points on a surface that holds the drum, the shaft, and balls up to z = `top`."""
+        outer, _, back = self.reach
+        circles = [(outer, z) for z in np.linspace(-back, max(back, top), 25)]
+        circles.append((self._shaft_radius, self.half_width + 2 * self._shaft_radius))
+        return np.vstack([radius * _arc(WHOLE) + [0.0, 0.0, z] for radius, z in circles])
+
+    def drum(self, cutaway: Cutaway = UNCUT) -> list[Any]:
+        """The rim and the side walls. A ring has no lid."""
         outer, _, back = self.reach
         bore, side = (length + CLEARANCE * self.radius for length in (self.radius, self.half_width))
-        parts = [_ring(bore, outer, -side, side, UNCUT if cut else WHOLE), _ring(0.0, outer, -back, -side)]
-        return parts if cut or not self.vanes else [*parts, _ring(0.0, outer, side, back)]
+        signs = [sign for sign in ((-1,) if self.is_ring else (-1, 1)) if sign != cutaway.open_side]
+        sides = [_ring(0.0, outer, *sorted((sign * side, sign * back))) for sign in signs]
+        return [_ring(bore, outer, -side, side, cutaway.rim), *sides]
 
-    def rotor(self, angle: float) -> list[Any]:
+    def rotor(self, angle: float, *, with_shaft: bool = True) -> list[Any]:
         """Hub, shaft and vanes, turned by `angle` rad."""
         gap, side = CLEARANCE * self.radius, self.half_width
         parts = [_ring(0.0, self.hub_radius, -side, side + gap)] if self.hub_radius else []
-        if self.vanes and self.hub_radius:
-            shaft = min(0.5 * self.hub_radius, 0.2 * self.radius)
+        if with_shaft and (shaft := self._shaft_radius):
             parts.append(_ring(0.0, shaft, side + gap, side + 2 * shaft))
         half = max(self.vane_thickness, gap) / 2
         root, tip = (math.sqrt(max(radius**2 - half**2, 0.0)) for radius in (self.hub_radius, self.radius))
@@ -65,10 +82,18 @@ class Apparatus:
             parts.append(_band(inner, outer, gap - side, side, closed=False))
         return parts
 
+    @property
+    def _shaft_radius(self) -> float:
+        return 0.0 if self.is_ring else min(0.5 * self.hub_radius, 0.2 * self.radius)
+
+
+def _arc(span: tuple[float, float]) -> Floats:
+    angles = np.linspace(*span, FACETS + 1)
+    return np.stack([np.cos(angles), np.sin(angles), np.zeros_like(angles)], axis=1)
+
 
 def _ring(inner: float, outer: float, low: float, high: float, span: tuple[float, float] = WHOLE) -> Any:
-    angles = np.linspace(*span, FACETS + 1)
-    circle = np.stack([np.cos(angles), np.sin(angles), np.zeros_like(angles)], axis=1)
+    circle = _arc(span)
     if span == WHOLE:
         circle[-1] = circle[0]
     return _band(inner * circle, outer * circle, low, high, closed=span == WHOLE)

@@ -2,19 +2,30 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
+from numbers import Real
+from typing import Any
 
 from dem.errors import InputError
-from experiments.case.choices import checked_choice
 
 CHOICES: dict[str, tuple[str, ...]] = {
-    "colour": ("force", "speed", "spin", "layer", "chamber", "steel"),
+    "colour": ("force", "speed", "spin", "layer", "chamber", "size", "steel"),
     "axes": ("rotor", "lab"),
     "balls": ("auto", "full", "small", "hidden"),
     "walls": ("none", "pressure", "wear", "wear-rate"),
     "drum": ("cut", "glass", "hidden"),
     "camera": ("oblique", "axial", "side"),
 }
+SWITCHES = {"chains": "Force chains", "rotor": "Rotor"}
+BEFORE_A_RUN: dict[str, tuple[Any, ...]] = {
+    "colour": ("steel", "size", "chamber", "layer"),
+    "chains": (False,),
+    "walls": ("none",),
+}
+"""All that is left of these options in the view of a case."""
+RANGES = {"azimuth": (-360, 360), "elevation": (-90, 90), "zoom": (0.1, 100)}
+FARTHEST_FOCUS_MM = 100_000
 CLIP_AXES = ("x", "y", "z")
 SIZE = (1200, 1000)
 
@@ -36,8 +47,16 @@ class ViewOptions:
     legend: bool = True
     wear_coefficient: float | None = None
     hardness_gpa: float | None = None
+    azimuth: float | None = None
+    elevation: float | None = None
+    zoom: float = 1.0
+    focus: tuple[float, float, float] | None = None
+    scale_bar: bool = True
+    arrow: bool = True
 
     def __post_init__(self) -> None:
+        from experiments.case.choices import checked_choice
+
         for name, choices in CHOICES.items():
             object.__setattr__(self, name, checked_choice(name, getattr(self, name), choices))
         if self.limits is not None:
@@ -46,6 +65,14 @@ class ViewOptions:
                 raise InputError(
                     f"the limits are {low:g} and {high:g}: give two finite numbers, the lower first"
                 )
+        for name, (least, most) in RANGES.items():
+            value = getattr(self, name)
+            if not (_within(value, least, most) or (value is None and name != "zoom")):
+                raise InputError(f"{name} is {value!r}: give a number from {least} to {most}")
+        if self.focus is not None:
+            point = tuple(self.focus) if isinstance(self.focus, Iterable) else ()
+            if len(point) != 3 or not all(_within(x, -FARTHEST_FOCUS_MM, FARTHEST_FOCUS_MM) for x in point):
+                raise InputError(f"focus is {self.focus!r}: give x, y and z in mm from the drum's centre")
         self.clip_plane()
 
     def clip_plane(self) -> tuple[int, float] | None:
@@ -63,3 +90,12 @@ class ViewOptions:
         if self.balls != "auto":
             return self.balls
         return "hidden" if self.chains or self.walls != "none" else "full"
+
+    @property
+    def shows_bare_maps(self) -> bool:
+        """Whether the wall maps are the subject, which nothing should hide."""
+        return self.walls != "none" and self.ball_size != "full"
+
+
+def _within(value: Any, least: float, most: float) -> bool:
+    return isinstance(value, Real) and least <= float(value) <= most

@@ -5,15 +5,17 @@ import html
 import io
 import json
 import zlib
+from collections.abc import Iterable
 from importlib.resources import files
 from typing import Any
 
 import numpy as np
 from PIL import Image
 
-from experiments.view.scene.camera import AMBIENT, LIGHTS, MAP_AMBIENT, VIEW_ANGLE
+from experiments.view.scene import marks
+from experiments.view.scene.camera import AMBIENT, LIGHTS
 from experiments.view.scene.composer import Scene
-from experiments.view.scene.shapes import Colours, Spheres, Tubes, arrays_of
+from experiments.view.scene.shapes import Colours, Spheres, Surface, Tubes, arrays_of
 from experiments.view.subject import Subject
 
 MOST_FRAMES = 60
@@ -33,24 +35,34 @@ def make_page(view: Subject, most_frames: int = MOST_FRAMES) -> str:
         narrow = array.astype(np.float32) if array.dtype.kind == "f" else array
         return numbers.setdefault(zlib.compress(narrow.tobytes()), len(numbers))
 
+    def listed(shapes: Iterable[Spheres | Tubes | Surface]) -> list[dict[str, Any]]:
+        return [vars(each) | {name: stored(a) for name, a in arrays_of(each).items()} for each in shapes]
+
     def described(scene: Scene) -> dict[str, Any]:
-        shapes = {
-            kind: [
-                vars(shape) | {name: stored(array) for name, array in arrays_of(shape).items()}
-                for shape in getattr(scene, kind)
-            ]
-            for kind in ("spheres", "tubes", "surfaces")
-        }
+        shapes = {kind: listed(getattr(scene, kind)) for kind in ("spheres", "tubes", "surfaces")}
         legend = image_url(view.legend.image(scene, *LEGEND_SIZE)) if options.legend else None
-        return {**shapes, "legend": legend, "time": scene.shafts.time}
+        dial = listed(marks.dial(scene.arrow) if scene.arrow else ())
+        return {**shapes, "dial": dial, "legend": legend, "time": scene.shafts.time}
 
     camera = view.framing(1.0, view.frame)
+    vectors = {name: getattr(camera.sight, name).tolist() for name in ("back", "up", "compass")}
     data = {
         "frames": [described(composer.scene(frame, options, scales)) for frame in frames],
         "arrays": [base64.b64encode(packed).decode() for packed in numbers],
         "first": frames.index(view.frame),
-        "camera": {name: vector.tolist() for name, vector in vars(camera).items()} | {"angle": VIEW_ANGLE},
-        "light": {"lamps": LIGHTS, "ambient": AMBIENT, "mapAmbient": MAP_AMBIENT},
+        "camera": vectors
+        | {
+            "target": camera.target.tolist(),
+            "halfSide": camera.half_height,
+            "depth": camera.distance,
+            "zoom": options.zoom,
+        },
+        "marks": {
+            "caption": composer.caption,
+            "longestBar": marks.LONGEST_BAR * options.scale_bar,
+            "dialReach": marks.DIAL_REACH,
+        },
+        "light": {"lamps": LIGHTS, "ambient": AMBIENT},
     }
     head, tail = files(__package__).joinpath("page.html").read_text(encoding="utf-8").split("@DATA@")
     return head.replace("@TITLE@", html.escape(view.name)) + json.dumps(data) + tail

@@ -1,6 +1,7 @@
 """Pictures and movies, drawn off screen."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ from PIL import Image
 
 from experiments.results.storage import replacing
 from experiments.view.graphics import require_opengl
+from experiments.view.options import ViewOptions
 from experiments.view.scene.legend import legend_height
 from experiments.view.scene.shapes import Colours
 from experiments.view.stage import Stage
@@ -15,6 +17,7 @@ from experiments.view.subject import Subject
 
 SUPERSAMPLING = 2
 WIDEST_BUFFER = 4096
+ORBIT_SHOTS = 36
 SHADE_REACH = 0.09
 """In drum radii."""
 # A palette for each GIF frame lets ffmpeg write as it goes.
@@ -25,24 +28,36 @@ MOVIE_FORMATS = {
 }
 
 
-def draw(view: Subject, frames: Sequence[int], size: tuple[int, int]) -> Iterator[Colours]:
-    """One image of `size` pixels for each frame, all on the same colour scales."""
+def draw(view: Subject, shots: Sequence[tuple[int, ViewOptions]], size: tuple[int, int]) -> Iterator[Colours]:
+    """One image of `size` pixels for each frame and its options, all to one scale and in the same colours."""
     require_opengl()
     width, strip = size[0], legend_height(*size) if view.options.legend else 0
-    height = size[1] - strip
+    height, frames = size[1] - strip, sorted({frame for frame, _ in shots})
     factor = SUPERSAMPLING if SUPERSAMPLING * max(size) <= WIDEST_BUFFER else 1
     scales = view.composer.shared_scales(frames, view.options) if len(frames) > 1 else None
-    stage = Stage((factor * width, factor * height), off_screen=True)
+    cameras = [view.framing(width / height, frames[-1], options) for _, options in shots]
+    half_height = max(camera.half_height for camera in cameras)
+    stage = Stage((factor * width, factor * height), off_screen=True, supersampling=factor)
     try:
-        stage.shade_crevices(SHADE_REACH * view.composer.apparatus.radius)
-        stage.aim(view.framing(width / height, frames[-1]))
-        for frame in frames:
-            scene = view.composer.scene(frame, view.options, scales)
+        if not view.options.shows_bare_maps:  # Shade would pass for a higher value.
+            stage.shade_crevices(SHADE_REACH * view.composer.apparatus.radius)
+        for (frame, options), camera in zip(shots, cameras, strict=True):
+            scene = view.composer.scene(frame, options, scales)
             stage.put(scene)
+            stage.aim(replace(camera, half_height=half_height))
             image = np.asarray(Image.fromarray(stage.image()).reduce(factor))
             yield np.vstack([image, view.legend.image(scene, width, strip)]) if strip else image
     finally:
         stage.close()
+
+
+def movie_shots(view: Subject) -> list[tuple[int, ViewOptions]]:
+    """Every frame of a run. A case has only one, so the camera goes once round it."""
+    if not view.is_preview:
+        return [(frame, view.options) for frame in range(len(view.recording))]
+    sight = view.composer.sight(view.options)
+    azimuths = (sight.azimuth + np.linspace(0, 360, ORBIT_SHOTS, endpoint=False)) % 360
+    return [(0, replace(view.options, azimuth=each, elevation=sight.elevation)) for each in azimuths]
 
 
 def save_png(image: Colours, path: Path) -> None:

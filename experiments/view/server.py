@@ -1,6 +1,7 @@
 """The view in a browser, drawn where the data is and sent as images. It listens on 127.0.0.1 only."""
 
 import asyncio
+import math
 import socket
 import sys
 import uuid
@@ -8,13 +9,14 @@ from typing import Any
 
 from dem.errors import InputError
 from experiments.view.graphics import require_opengl
-from experiments.view.options import CHOICES, CLIP_AXES
+from experiments.view.options import CHOICES, CLIP_AXES, SWITCHES
 from experiments.view.page import LEGEND_SIZE, image_url
 from experiments.view.stage import Stage
 from experiments.view.subject import Subject
 
 HOST = "127.0.0.1"
-SWITCHES = {"chains": "Force chains", "rotor": "Rotor"}
+CAMERA_SLIDERS = {"azimuth": (-180, 180, 1), "elevation": (-90, 90, 1), "zoom": (0.5, 10, 0.1)}
+"""The least value, the greatest and the step."""
 FRAME_PAUSE_S = 0.15
 
 
@@ -59,7 +61,7 @@ class ServedView:
         self._refresh()
         self._aim()
         self.state.change(*CHOICES, *SWITCHES, "frame", "clip_axis", "clip_mm")(self._refresh)
-        self.state.change("camera")(self._aim)
+        self.state.change(*CAMERA_SLIDERS)(self._slide_camera)
         self.state.change("playing")(self._start_playing)
         server.controller.on_client_exited.add(lambda **_: self.state.update({"playing": False}))
 
@@ -68,6 +70,7 @@ class ServedView:
         chosen = {
             name: state[name] for name in (*CHOICES, *SWITCHES) if state[name] != getattr(view.options, name)
         }
+        before = view.composer.sight(view.options)
         try:
             view.change(
                 **chosen, clip=None if state.clip_axis == "off" else f"{state.clip_axis}={state.clip_mm:.3f}"
@@ -81,9 +84,24 @@ class ServedView:
         state.problem = ""
         state.clip_reach = float(view.composer.apparatus.reach[plane[0] if plane else 0]) * 1000
         state.legend = image_url(view.legend.image(scene, *LEGEND_SIZE)) if view.options.legend else ""
+        if "camera" in chosen or view.composer.sight(view.options) != before:
+            self._aim()
         self._remote.update()
 
+    def _slide_camera(self, **_: Any) -> None:
+        slid = {name: self.state[name] for name in CAMERA_SLIDERS}
+        if slid != self._camera_values():
+            self.view.change(**slid)
+            self._aim()
+            self._refresh()
+
+    def _camera_values(self) -> dict[str, float]:
+        sight = self.view.composer.sight(self.view.options)
+        azimuth = round(math.remainder(sight.azimuth, 360))
+        return {"azimuth": azimuth, "elevation": round(sight.elevation), "zoom": self.view.options.zoom}
+
     def _aim(self, **_: Any) -> None:
+        self.state.update(self._camera_values())
         self.stage.aim(self.view.framing(1.0, self.view.frame))
         self._remote.update()
 
@@ -107,8 +125,13 @@ class ServedView:
         with VAppLayout(server):
             with ui.VNavigationDrawer(permanent=True, width=220):
                 html.Div("{{ run_name }}", classes="mx-3 mt-3 font-weight-bold text-truncate")
-                for name, choices in CHOICES.items():
-                    ui.VSelect(v_model=name, items=(f"{name}_choices", choices), label=name.title(), **menu)
+                offered = {name: choices for name, choices in self.view.choices.items() if len(choices) > 1}
+                for name in (name for name in CHOICES if name in offered):
+                    items = f"{name}_choices", offered[name]
+                    ui.VSelect(v_model=name, items=items, label=name.title(), **menu)
+                for name, (least, most, step) in CAMERA_SLIDERS.items():
+                    html.Div(f"{name.title()} {{{{ {name} }}}}", classes="mx-4 mt-2 text-caption")
+                    ui.VSlider(v_model=name, min=least, max=most, step=step, classes="mx-4", **tight)
                 ui.VSelect(
                     v_model="clip_axis", items=("clip_axes", ("off", *CLIP_AXES)), label="Clip", **menu
                 )
@@ -123,8 +146,8 @@ class ServedView:
                     classes="mx-3 mt-2",
                     **tight,
                 )
-                for name, label in SWITCHES.items():
-                    ui.VSwitch(v_model=name, label=label, classes="mx-4", **tight)
+                for name in (name for name in SWITCHES if name in offered):
+                    ui.VSwitch(v_model=name, label=SWITCHES[name], classes="mx-4", **tight)
                 ui.VAlert(v_if="problem", text=("problem",), type="warning", icon=False, classes="ma-3")
             with ui.VMain(), html.Div(classes="d-flex flex-column", style="height: 100vh"):
                 with html.Div(style="flex: 1; min-height: 0; position: relative"):

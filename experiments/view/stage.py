@@ -6,15 +6,17 @@ import numpy as np
 import pyvista as pv
 from vtkmodules.vtkRenderingOpenGL2 import vtkOpenGLSphereMapper, vtkOpenGLStickMapper
 
-from experiments.view.scene.camera import AMBIENT, LIGHTS, MAP_AMBIENT, VIEW_ANGLE, Camera
+from experiments.view.overlay import Overlay
+from experiments.view.scene.camera import AMBIENT, LIGHTS, Camera
 from experiments.view.scene.composer import Scene
+from experiments.view.scene.marks import dial
 from experiments.view.scene.shapes import Colours, Spheres, Surface, Tubes
 
 SHADE_SAMPLES = 32
 
 
 class Stage:
-    def __init__(self, size: tuple[int, int], *, off_screen: bool) -> None:
+    def __init__(self, size: tuple[int, int], *, off_screen: bool, supersampling: int = 1) -> None:
         # VTK warns of each kind of window that it tries before the one that works.
         with pv.vtk_verbosity("error"):
             self.plotter: Any = pv.Plotter(
@@ -31,6 +33,7 @@ class Stage:
                 pv.Light(position=direction, intensity=strength, light_type="camera light")
             )
         self._actors: list[Any] = []
+        self.overlay = Overlay(self.plotter, supersampling)
 
     def shade_crevices(self, reach: float) -> None:
         """Ambient occlusion over `reach` m, which gives a bed its depth."""
@@ -42,8 +45,10 @@ class Stage:
         renderer.SetSSAOBlur(True)
 
     def aim(self, camera: Camera, zoom: float = 1.0) -> None:
-        self.plotter.camera_position = [camera.target + camera.offset / zoom, camera.target, camera.up]
-        self.plotter.camera.view_angle = VIEW_ANGLE
+        sight, target = camera.sight, camera.target
+        self.plotter.camera_position = [target + camera.distance * sight.back, target, sight.up]
+        self.plotter.camera.parallel_projection = True
+        self.plotter.camera.parallel_scale = camera.half_height / zoom
         self.plotter.renderer.ResetCameraClippingRange()
 
     def put(self, scene: Scene) -> None:
@@ -58,6 +63,7 @@ class Stage:
         ]
         for actor in self._actors:
             renderer.AddActor(actor)
+        self.overlay.put(scene, [_surface_actor(part) for part in dial(scene.arrow)] if scene.arrow else [])
         renderer.ResetCameraClippingRange()
 
     def image(self) -> Colours:
@@ -91,7 +97,7 @@ def _surface_actor(surface: Surface) -> Any:
     actor = _actor(pv.DataSetMapper(), mesh, surface.colour, gloss=0.0)
     actor.prop.opacity = surface.opacity
     if surface.is_map:
-        actor.prop.ambient, actor.prop.diffuse, actor.prop.culling = MAP_AMBIENT, 1.2 - MAP_AMBIENT, "back"
+        actor.prop.ambient, actor.prop.diffuse, actor.prop.culling = 1.0, 0.0, "back"
     return actor
 
 

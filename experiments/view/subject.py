@@ -1,12 +1,15 @@
-"""What is being looked at: one run, one of its frames, and a choice of what to show."""
+"""What is being looked at: one run or case, one of its frames, and a choice of what to show."""
 
+import os
+from collections.abc import Mapping
 from dataclasses import fields, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from dem.errors import InputError
-from experiments.results.recording import Recording, RunSource
-from experiments.view.options import ViewOptions
+from experiments.view.options import BEFORE_A_RUN, CHOICES, SWITCHES, ViewOptions
+from experiments.view.preview import Preview, ViewSource, open_recording
 from experiments.view.scene.camera import Camera, framing
 from experiments.view.scene.composer import Composer
 from experiments.view.scene.legend import Legend
@@ -16,32 +19,71 @@ class Subject:
     """See `View` for the arguments."""
 
     def __init__(
-        self, run: RunSource, *, frame: int = -1, chamber: int | None = None, **options: Any
+        self,
+        run: ViewSource = None,
+        settings: Mapping[str, Any] | None = None,
+        *,
+        frame: int = -1,
+        chamber: int | None = None,
+        ring: bool = False,
+        **options: Any,
     ) -> None:
-        known = [field.name for field in fields(ViewOptions)]
-        if unknown := sorted(set(options) - set(known)):
-            raise InputError(f"a view has no option {unknown[0]!r}: choose from {', '.join(known)}")
-        chosen = ViewOptions(**options)
-        self.recording = Recording(run, chamber)
+        chosen = ViewOptions(**_known(options))
+        self.recording = open_recording(run, settings, chamber, ring=ring)
+        if not len(self.recording.radius):
+            raise InputError(f"chamber {chamber} holds no balls: choose another")
+        self.is_preview = isinstance(self.recording, Preview)
         self.frame = self.recording.checked(frame)
-        self.composer = Composer(self.recording)
-        self.options = self.composer.checked(chosen)
+        self.composer = Composer(self.recording, self.frame)
+        self.choices: dict[str, tuple[Any, ...]] = {**CHOICES, **dict.fromkeys(SWITCHES, (False, True))}
+        self.folder = self.recording.result.folder
+        self.name = self.folder.resolve().name
+        if self.is_preview:
+            self.choices |= BEFORE_A_RUN
+            self.folder, self.name = Path(), Path(run).name if isinstance(run, str | os.PathLike) else "case"
+            by_size = ring or len(self.recording.result.case.balls.diameters) > 1
+            chosen = (
+                chosen if "colour" in options else replace(chosen, colour="size" if by_size else "chamber")
+            )
+        self.options = self.checked(chosen)
         if (plane := chosen.clip_plane()) and plane[1] < -(reach := self.composer.apparatus.reach[plane[0]]):
             raise InputError(
                 f"clip is {chosen.clip!r}, which leaves nothing: give over {-1000 * reach:.0f} mm"
             )
-        self.name = self.recording.result.folder.resolve().name
 
     def change(self, **options: Any) -> None:
-        """Choose other options. Limits belong to the quantity that they were given for, and go with it."""
-        recoloured = {"colour", "axes", "balls", "chains", "walls"} & set(options)
-        changes: dict[str, Any] = ({"limits": None} if recoloured else {}) | options
-        self.options = self.composer.checked(replace(self.options, **changes))
+        """Choose other options. Limits go with their quantity, and free angles with their camera."""
+        dropped: dict[str, Any] = {}
+        if {"colour", "axes", "balls", "chains", "walls"} & set(options):
+            dropped.update(limits=None)
+        if "camera" in options:
+            dropped.update(azimuth=None, elevation=None)
+        self.options = self.checked(replace(self.options, **dropped | _known(options)))
 
-    def framing(self, aspect: float, frame: int) -> Camera:
+    def framing(self, aspect: float, frame: int, options: ViewOptions | None = None) -> Camera:
+        composer, options = self.composer, options or self.options
         top = float((self.recording[frame].position[:, 2] + self.recording.radius).max())
-        return framing(self.composer.apparatus, self.options.camera, aspect, top)
+        top *= options.chains or options.ball_size != "hidden"
+        sight = composer.sight(options)
+        return framing(composer.apparatus, sight, options, aspect, top, captioned=bool(composer.caption))
 
     @cached_property
     def legend(self) -> Legend:
         return Legend(self.recording)
+
+    def checked(self, options: ViewOptions) -> ViewOptions:
+        """Raises InputError if this run or case cannot be shown so."""
+        for name, allowed in BEFORE_A_RUN.items() if self.is_preview else ():
+            if (value := getattr(options, name)) not in allowed:
+                asked = name if value is True else f"{name} {value!r}"
+                other = f", or choose from {', '.join(allowed)}" if len(allowed) > 1 else ""
+                raise InputError(f"{asked} cannot be shown before a run: run the case first{other}")
+        self.composer.walls.check(options)
+        return options
+
+
+def _known(options: dict[str, Any]) -> dict[str, Any]:
+    known = [field.name for field in fields(ViewOptions)]
+    if unknown := sorted(set(options) - set(known)):
+        raise InputError(f"a view has no option {unknown[0]!r}: choose from {', '.join(known)}")
+    return options

@@ -1,26 +1,41 @@
-"""`View`: one run and a choice of what to show, with every way of showing it."""
+"""`View`: one run or case and a choice of what to show, with every way of showing it."""
 
 import html
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
+from matplotlib.figure import Figure
+
 from dem.errors import InputError
+from experiments.analysis.wall_plot import unrolled
+from experiments.display import Block, Displayed, Table
+from experiments.results.plotting import FORMATS, Plotted
 from experiments.results.storage import replacing
 from experiments.running.progress import Progress, silent
 from experiments.view import graphics, page, pictures, server
-from experiments.view.options import SIZE
+from experiments.view.options import SIZE, ViewOptions
+from experiments.view.preview import case_facts
 from experiments.view.scene.shapes import Colours
 from experiments.view.subject import Subject
 from experiments.view.window import Window
 
 SMALLEST_SIDE, LARGEST_SIDE = 200, 8192
 NOTEBOOK_FRAMES = 6
-SUFFIXES = {"png": (".png",), "movie": tuple(pictures.MOVIE_FORMATS), "html": (".html", ".htm")}
+SUFFIXES = {
+    "png": (".png",),
+    "movie": tuple(pictures.MOVIE_FORMATS),
+    "html": (".html", ".htm"),
+    "unrolled": tuple(f".{name}" for name in FORMATS),
+}
 
 
-class View(Subject):
+class View(Subject, Displayed, Plotted):
     """A run's folder or Result, ready to look at, as `clutch-dem view` does.
+
+    A case (a TOML file, a Case, or None for the default, with `settings` on top) shows its shape and its fill
+    before any run; with `ring`, those of `pack`. `plot` gives a run's wall maps unrolled.
 
     `frame` counts from 0, or from the end if negative. `chamber` shows one chamber, or one pour of a ring,
     counted from 1. `options` are those of `ViewOptions`. As the value of a notebook cell it shows itself.
@@ -28,9 +43,26 @@ class View(Subject):
     >>> View("runs/run-001", chains=True, clip="z=0").png("chains.png")  # doctest: +SKIP
     """
 
+    def blocks(self) -> list[Block]:
+        recording, usual = self.recording, vars(ViewOptions())
+        moment = f"frame {self.frame} of 0 to {len(recording) - 1}, at {recording.times[self.frame]:.3f} s"
+        chosen = [f"{name}={value!r}" for name, value in vars(self.options).items() if value != usual[name]]
+        rows = [
+            ("View of", f"{self.name}, {'before the run' if self.is_preview else moment}"),
+            *case_facts(recording),
+            ("Options", ", ".join(chosen) or "the defaults"),
+        ]
+        return [Table(rows)]
+
+    def figure(self) -> Figure:
+        """Every wall's map unrolled: the chosen one, or else the pressure."""
+        walls = "pressure" if self.options.walls == "none" else self.options.walls
+        options = self.checked(replace(self.options, walls=walls))
+        return unrolled(self.composer.walls.maps(self.frame, options), options.limits)
+
     def image(self, size: tuple[int, int] = SIZE) -> Colours:
         """The picture as RGB bytes of shape (height, width, 3); `size` is (width, height)."""
-        (image,) = pictures.draw(self, [self.frame], _checked_size(size))
+        (image,) = pictures.draw(self, [(self.frame, self.options)], _checked_size(size))
         return image
 
     def png(self, file: str | Path, size: tuple[int, int] = SIZE) -> Path:
@@ -46,18 +78,18 @@ class View(Subject):
         fps: float = 10.0,
         progress: Progress = silent,
     ) -> Path:
-        """Every frame, as an .mp4 or a .gif. Odd sizes are rounded up, as MP4 needs."""
+        """Every frame, or a walk round a case, as an .mp4 or a .gif. Odd sizes are rounded up for MP4."""
         path, (width, height) = check_target(file, "movie"), _checked_size(size)
-        size, frames = (width + width % 2, height + height % 2), range(len(self.recording))
+        size, shots = (width + width % 2, height + height % 2), pictures.movie_shots(self)
         if not 0.1 <= fps <= 100:
             raise InputError(f"fps is {fps:g}: give from 0.1 to 100")
-        if len(frames) < 2:
+        if len(shots) < 2:
             raise InputError("a movie needs frames: run again with output.frames_per_revolution above 0")
         graphics.require_opengl()
 
         def images() -> Iterator[Colours]:
-            for frame, image in enumerate(pictures.draw(self, frames, size)):
-                progress("drawing", (frame + 1) / len(frames))
+            for done, image in enumerate(pictures.draw(self, shots, size), 1):
+                progress("drawing", done / len(shots))
                 yield image
 
         pictures.write_movie(images(), path, size, fps)

@@ -11,8 +11,9 @@ import pyvista as pv
 from vtkmodules.vtkRenderingCore import vtkActor2D, vtkImageMapper
 
 from dem.errors import InputError
-from experiments.view.options import CHOICES, CLIP_AXES
+from experiments.view.options import CLIP_AXES
 from experiments.view.pictures import save_png
+from experiments.view.scene.camera import Sight
 from experiments.view.scene.legend import legend_height
 from experiments.view.stage import Stage
 from experiments.view.subject import Subject
@@ -73,6 +74,7 @@ class Window:
             iren.add_key_event(key, lambda action=action: action())
         iren.add_key_event("Left", lambda: self._go_to(self.view.frame - 1))
         iren.add_key_event("Right", lambda: self._go_to(self.view.frame + 1))
+        iren.style.AddObserver("EndInteractionEvent", self._turned)
         self._click = iren.interactor.AddObserver("LeftButtonPressEvent", self._clicked, 1.0)
 
     def _clicked(self, interactor: Any, _: str) -> None:
@@ -81,6 +83,14 @@ class Window:
         if x < MENU_WIDTH and 0 <= row < len(self._actions):
             interactor.GetCommand(self._click).SetAbortFlag(True)
             list(self._actions.values())[row]()
+
+    def _turned(self, *_: Any) -> None:
+        """After a drag, cut the drum open towards the camera's new place."""
+        view, back = self.view, -np.array(self.plotter.camera.direction)
+        if not np.allclose(back, view.composer.sight(view.options).back, atol=1e-3):
+            sight = Sight.along(back, is_ring=view.recording.is_ring)
+            view.change(azimuth=sight.azimuth, elevation=sight.elevation)
+            self._refresh()
 
     def _tick(self, *_: Any) -> None:
         if self.playing:
@@ -107,14 +117,15 @@ class Window:
             self._refresh()
 
     def _cycle(self, name: str) -> None:
-        choices: tuple[Any, ...] = CHOICES.get(name, (False, True))
+        choices = self.view.choices[name]
+        before = self.view.composer.sight(self.view.options)
         after = choices.index(getattr(self.view.options, name)) + 1
         try:
             self.view.change(**{name: choices[after % len(choices)]})
         except InputError as error:
             print(f"note: {error}", file=sys.stderr)
             self.view.change(**{name: choices[0]})
-        if name == "camera":
+        if name == "camera" or self.view.composer.sight(self.view.options) != before:
             self._aim()
         self._refresh()
 
@@ -135,7 +146,7 @@ class Window:
 
     def _save(self) -> None:
         """The picture as it is now, without the controls."""
-        folder = self.view.recording.result.folder
+        folder = self.view.folder
         path = next(path for n in count(1) if not (path := folder / f"view-{n:03d}.png").exists())
         controls = [*self._menu, self._time.GetRepresentation(), self._clip.GetRepresentation()]
         try:
@@ -165,6 +176,7 @@ class Window:
         width, height = self._drawn_size = tuple(self.plotter.window_size)
         scene = view.composer.scene(view.frame, view.options)
         self.stage.put(scene)
+        self.stage.overlay.foot = foot
         self.plotter.camera.SetWindowCenter(0, -foot / height)
         pixels = np.full((foot, width, 3), 255, np.uint8)
         if view.options.legend:
@@ -173,6 +185,7 @@ class Window:
         image["pixels"] = pixels.reshape(-1, 3)
         self._legend.SetInputData(image)
         self._time.GetRepresentation().SetValue(view.frame)
+        self._time.SetEnabled(len(view.recording) > 1)
         _place(self._time, 0.08 * width, 0.92 * width, SLIDER_HEIGHT / 3)
         _place(self._clip, width - 1.2 * MENU_WIDTH, width - 0.3 * MENU_WIDTH, height - 1.4 * SLIDER_HEIGHT)
         for row, (text, label) in enumerate(zip(self._menu, self._labels(), strict=True)):
@@ -184,6 +197,9 @@ class Window:
         options = self.view.options
         plane, words = options.clip_plane(), {True: "on", False: "off"}
         chosen = {name: getattr(options, name) for name in KEYS}
+        if options.azimuth is not None or options.elevation is not None:
+            sight = self.view.composer.sight(options)
+            chosen["camera"] = f"{sight.azimuth:z.0f}°, {sight.elevation:z.0f}°"
         return [
             f"[space] {'Pause' if self.playing else 'Play'}",
             *(f"[{KEYS[name]}] {name.title()}: {words.get(value, value)}" for name, value in chosen.items()),

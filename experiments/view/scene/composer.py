@@ -1,39 +1,33 @@
-"""From a recording and the chosen options to the shapes of one frame."""
+"""From a recording and the chosen options to the shapes of one frame.
 
+A new layer adds its `Field` in `_fields`, which gets it a colour bar, and its shapes in `scene`.
+"""
+
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
-from typing import Any
+from functools import lru_cache
 
 import numpy as np
 
 from dem.physics.shafts import Frame
-from dem.system import Floats
-from experiments.analysis.pressure import pressure_map
-from experiments.analysis.wall_grid import WallMap, drum_walls
-from experiments.analysis.wear import WearHistory, wear_constants
-from experiments.machine.solids import UNCUT, WHOLE, Apparatus
+from experiments.analysis.wall_grid import WallMap, chamber_span, part_shown
+from experiments.machine.solids import UNCUT, Apparatus, Cutaway
 from experiments.results.frames import Snapshot
 from experiments.results.recording import Recording
 from experiments.view.options import ViewOptions
-from experiments.view.scene.map_sheet import map_sheet
-from experiments.view.scene.scales import Quantity, Scale, fitted_scale
+from experiments.view.preview import Preview
+from experiments.view.scene import hardware
+from experiments.view.scene.ball_colours import BALL_COLOURS
+from experiments.view.scene.camera import Sight
+from experiments.view.scene.scales import CHAIN_PALETTE, Field, Quantity, Scale, fitted_scale
 from experiments.view.scene.shapes import Spheres, Surface, Tubes, plain
-from packing.measures import layer_numbers
+from experiments.view.scene.wall_layer import WallLayer, map_field, map_surfaces
 
-STEEL, DRUM, ROTOR, GLASS, OUTLINE = (
-    (176, 183, 192),
-    (243, 243, 245),
-    (203, 212, 226),
-    (150, 175, 200),
-    (60, 66, 76),
-)
-GLASS_OPACITY = 0.12
+STEEL = (176, 183, 192)
 SMALL_BALL = 0.3
 WIDEST_CHAIN = 0.42
 """Both in ball radii."""
-OUTLINE_RADIUS = 0.0022
-"""In drum radii."""
 FRAMES_FOR_SCALES = 9
 
 
@@ -44,54 +38,62 @@ class Scene:
     tubes: list[Tubes]
     surfaces: list[Surface]
     scales: dict[str, Scale]  # for whichever of "balls", "chains" and "walls" are coloured
+    caption: str  # what a reader could not tell from the picture; often empty
+    scale_bar: bool
+    arrow: int  # the sense about z of the rotation arrow, or 0 for none
 
 
 class Composer:
-    def __init__(self, recording: Recording) -> None:
-        self.recording, self.apparatus = (
-            recording,
-            Apparatus.of(recording.result.case, is_ring=recording.is_ring),
-        )
-        self._wear = cache(self._wear_history)
-        self._solids = lru_cache(maxsize=4)(self._make_solids)
+    """`home_frame` is the one at which a named camera finds a single chamber."""
 
-    def checked(self, options: ViewOptions) -> ViewOptions:
-        """Raises InputError if this run cannot be shown so."""
-        constants = self._wear_constants(options)
-        if options.walls.startswith("wear"):
-            self._wear("inner", *constants)
-        return options
+    def __init__(self, recording: Recording, home_frame: int = -1) -> None:
+        self.recording, self.walls = recording, WallLayer(recording)
+        self.apparatus = Apparatus.of(recording.result.case, is_ring=recording.is_ring)
+        self.caption = _caption(recording)
+        self._home_angle = recording[home_frame].angle_in("lab")
+        self._rotor, self._drum = (lru_cache(maxsize=2)(make) for make in (self._make_rotor, self._make_drum))
+
+    def sight(self, options: ViewOptions) -> Sight:
+        """A named camera faces a single chamber's balls from outside, and its maps from across the drum."""
+        low, high = chamber_span(self.recording)
+        bearing = None
+        if high - low < 1.5 * math.pi:
+            bearing = (low + high) / 2 + self._home_angle * (options.axes == "lab")
+            bearing += math.pi * options.shows_bare_maps
+        return Sight.chosen(options, is_ring=self.recording.is_ring, bearing=bearing)
 
     def scene(self, frame: int, options: ViewOptions, scales: dict[str, Scale] | None = None) -> Scene:
         """With colour scales fitted to this frame, unless `scales` are given."""
         snapshot, plane = self.recording[frame].seen_from(options.axes), options.clip_plane()
-        maps = self._wall_maps(frame, options)
+        maps, angle = self.walls.maps(frame, options), snapshot.angle_in(options.axes)
         fields = self._fields(snapshot, maps, options)
         scales = scales or _fitted(fields, options)
         kept = snapshot.position[:, plane[0]] <= plane[1] if plane else np.ones(len(snapshot.position), bool)
-        scene = Scene(snapshot.shafts, [], [], [], scales)
+        cutaway = self.sight(options).cutaway if options.drum == "cut" else UNCUT
+        sense = -1 if snapshot.shafts.rotor_speed < 0 else 1
+        arrow = sense if options.arrow and not self.recording.is_ring else 0
+        scene = Scene(snapshot.shafts, [], [], [], scales, self.caption, options.scale_bar, arrow)
 
         if options.ball_size != "hidden":
             radius = self.recording.radius[kept] * (SMALL_BALL if options.ball_size == "small" else 1.0)
-            colour = scales["balls"].colours(fields["balls"][1][kept]) if "balls" in fields else None
+            colour = scales["balls"].colours(fields["balls"].values[kept]) if "balls" in fields else None
             colour = plain(STEEL, len(radius)) if colour is None else colour
             scene.spheres.append(Spheres(snapshot.position[kept], radius, colour))
         if options.chains:
             scene.tubes.append(self._chains(snapshot, kept, scales["chains"]))
         for wall_map in maps:
-            if options.drum != "cut" or wall_map.wall != "side_high":
-                span = UNCUT if options.drum == "cut" and wall_map.wall == "inner" else WHOLE
-                sheet = map_sheet(wall_map, snapshot.angle_in(options.axes), span)
-                sheet = sheet.clip(**_as_plane(plane, 1)).triangulate() if plane else sheet
-                if sheet.n_cells:
-                    scene.surfaces.append(
-                        Surface.of(sheet, scales["walls"].colours(sheet["value"]), is_map=True)
-                    )
-        parts = [("rotor", snapshot.angle_in(options.axes))] if options.rotor else []
-        for part, angle in parts + ([(options.drum, 0.0)] if options.drum != "hidden" else []):
-            for surface, outline in self._solids(part, angle, plane):
-                scene.surfaces.append(surface)
-                scene.tubes.append(outline)
+            scene.surfaces.extend(map_surfaces(wall_map, scales["walls"], angle, cutaway, plane))
+        parts = []
+        if options.rotor:
+            parts.append(
+                self._rotor(angle, hardware.WIRE if options.shows_bare_maps else hardware.ROTOR, plane)
+            )
+        if options.drum != "hidden":
+            glass = hardware.WIRE if maps else hardware.GLASS
+            parts.append(self._drum(cutaway, hardware.DRUM if options.drum == "cut" else glass, plane))
+        for surfaces, outlines in parts:
+            scene.surfaces.extend(surfaces)
+            scene.tubes.extend(outlines)
         return scene
 
     def shared_scales(self, frames: Sequence[int], options: ViewOptions) -> dict[str, Scale]:
@@ -100,7 +102,7 @@ class Composer:
         fits = []
         for frame in (frames[pick] for pick in picks):
             snapshot = self.recording[frame].seen_from(options.axes)
-            fits.append(_fitted(self._fields(snapshot, self._wall_maps(frame, options), options), options))
+            fits.append(_fitted(self._fields(snapshot, self.walls.maps(frame, options), options), options))
         shared = {}
         for name, first in fits[0].items():
             ranked = sorted((fit[name] for fit in fits), key=lambda scale: scale.high)
@@ -108,41 +110,17 @@ class Composer:
             shared[name] = ranked[-1 if widest else 2 * len(ranked) // 3]
         return shared
 
-    def _fields(
-        self, snapshot: Snapshot, maps: list[WallMap], options: ViewOptions
-    ) -> dict[str, tuple[Quantity, Floats]]:
-        """Everything that is coloured, in SI units."""
+    def _fields(self, snapshot: Snapshot, maps: list[WallMap], options: ViewOptions) -> dict[str, Field]:
+        """Everything that is coloured."""
         fields = {}
-        if options.ball_size != "hidden" and options.colour != "steel":
-            fields["balls"] = self._ball_field(snapshot, options)
+        if options.ball_size != "hidden" and options.colour in BALL_COLOURS:
+            fields["balls"] = BALL_COLOURS[options.colour](self.recording, snapshot, options.axes)
         if options.chains:
-            fields["chains"] = (
-                Quantity("Normal force between balls (N)", "plasma"),
-                snapshot.pairs.normal_force,
-            )
+            quantity = Quantity("Normal force between balls (N)", CHAIN_PALETTE)
+            fields["chains"] = Field(quantity, snapshot.pairs.normal_force)
         if maps:
-            quantity = _wall_quantity(options, *self._wear_constants(options))
-            fields["walls"] = quantity, np.concatenate([each.values.ravel() for each in maps])
+            fields["walls"] = map_field(maps, self.sight(options))
         return fields
-
-    def _ball_field(self, snapshot: Snapshot, options: ViewOptions) -> tuple[Quantity, Any]:
-        recording = self.recording
-        axes = "" if recording.is_ring else f" in the {options.axes} frame"
-        match options.colour:
-            case "force":
-                return Quantity("Contact force on a ball, summed (N)", "viridis"), snapshot.ball_loads
-            case "speed":
-                unit, per_si = ("m/s", 1.0) if options.axes == "lab" else ("mm/s", 1e3)
-                return Quantity(f"Speed{axes} ({unit})", "viridis", per_si), np.linalg.norm(
-                    snapshot.velocity, axis=1
-                )
-            case "spin":
-                return Quantity(f"Spin{axes} (rad/s)", "viridis"), np.linalg.norm(snapshot.spin, axis=1)
-            case "layer":
-                layers = layer_numbers(snapshot.position, recording.radius, self.apparatus.radius)
-                return Quantity("Layer, from the drum", "viridis", is_count=True), layers
-        name = "Pour" if recording.is_ring else "Chamber"
-        return Quantity(name, "distinct", is_count=True), recording.chamber + 1
 
     def _chains(self, snapshot: Snapshot, kept: np.ndarray, scale: Scale) -> Tubes:
         """Every contact, centre to centre, as thick as its force."""
@@ -150,68 +128,33 @@ class Composer:
         bodies, force = snapshot.pairs.bodies[shown], snapshot.pairs.normal_force[shown]
         widest = WIDEST_CHAIN * self.recording.radius[bodies].min(axis=1)
         start, end = snapshot.position[bodies.T]
-        return Tubes(start, end, widest * np.minimum(force / scale.high, 1.0), scale.colours(force))
+        return Tubes(start, end, widest * force / np.maximum(force, scale.high), scale.colours(force))
 
-    def _wall_maps(self, frame: int, options: ViewOptions) -> list[WallMap]:
-        recording = self.recording
-        if options.walls == "none":
-            return []
-        if options.walls == "pressure":
-            return [pressure_map(recording, wall, [frame]) for wall in drum_walls(recording)]
-        histories = [self._wear(wall, *self._wear_constants(options)) for wall in drum_walls(recording)]
-        if options.walls == "wear":
-            return [history.between(0.0, recording.times[frame]).depth for history in histories]
-        return [history.around(frame).rate for history in histories]
+    def _make_rotor(
+        self, angle: float, look: hardware.Look, plane: tuple[int, float] | None
+    ) -> tuple[list[Surface], list[Tubes]]:
+        solids = self.apparatus.rotor(angle, with_shaft=look is not hardware.WIRE)
+        return hardware.drawn_solids(solids, look, plane, self.apparatus.reach.max())
 
-    def _wear_constants(self, options: ViewOptions) -> tuple[float, float]:
-        hardness = None if options.hardness_gpa is None else options.hardness_gpa * 1e9
-        return wear_constants(self.recording, options.wear_coefficient, hardness)
-
-    def _wear_history(self, wall: str, coefficient: float, hardness: float) -> WearHistory:
-        return WearHistory(self.recording, wall, wear_coefficient=coefficient, hardness=hardness)
-
-    def _make_solids(
-        self, part: str, angle: float, plane: tuple[int, float] | None
-    ) -> list[tuple[Surface, Tubes]]:
-        """The rotor, or the drum in one of its styles, with its sharp edges; nothing if clipped away."""
-        apparatus = self.apparatus
-        solids = apparatus.rotor(angle) if part == "rotor" else apparatus.drum(cut=part == "cut")
-        if plane:
-            solids = [solid.clip_closed_surface(**_as_plane(plane, -1), tolerance=1e-9) for solid in solids]
-        if not (solids := [solid for solid in solids if solid.n_cells]):
-            return []
-        whole = solids[0].append_polydata(*solids[1:])
-        edges = whole.extract_feature_edges(
-            30, boundary_edges=False, non_manifold_edges=False, manifold_edges=False
-        )
-        start, end = np.asarray(edges.points)[edges.lines.reshape(-1, 3)[:, 1:].T]
-        outline = Tubes(
-            start, end, np.full(len(start), OUTLINE_RADIUS * apparatus.radius), plain(OUTLINE, len(start))
-        )
-        whole = whole.compute_normals(cell_normals=False, split_vertices=True)
-        colour = plain({"rotor": ROTOR, "cut": DRUM, "glass": GLASS}[part], whole.n_points)
-        return [(Surface.of(whole, colour, opacity=GLASS_OPACITY if part == "glass" else 1.0), outline)]
+    def _make_drum(
+        self, cutaway: Cutaway, look: hardware.Look, plane: tuple[int, float] | None
+    ) -> tuple[list[Surface], list[Tubes]]:
+        return hardware.drawn_solids(self.apparatus.drum(cutaway), look, plane, self.apparatus.reach.max())
 
 
-def _wall_quantity(options: ViewOptions, coefficient: float, hardness: float) -> Quantity:
-    if options.walls == "pressure":
-        return Quantity("Wall pressure (kPa)", "magma", 1e-3)
-    assumed = f"K {coefficient:g}, H {hardness / 1e9:g} GPa assumed"
-    if options.walls == "wear":
-        return Quantity(f"Wear (nm); {assumed}", "magma", 1e9)
-    return Quantity(f"Wear (µm/h); {assumed}", "magma", 1e6 * 3600)
+def _caption(recording: Recording) -> str:
+    part = part_shown(recording)
+    if isinstance(recording, Preview):
+        return f"{part}, before the run" if part else "The loose fill, before the run"
+    if recording.is_ring:
+        return f"{part or 'The pour'}, not yet struck off at the rim"
+    return part and f"{part}; the others are not drawn"
 
 
-def _fitted(fields: dict[str, tuple[Quantity, Floats]], options: ViewOptions) -> dict[str, Scale]:
+def _fitted(fields: dict[str, Field], options: ViewOptions) -> dict[str, Scale]:
     """`options.limits` go to the first colour bar that is not a count."""
     scales = {name: fitted_scale(*field) for name, field in fields.items()}
     first = next((name for name, scale in scales.items() if not scale.quantity.is_count), None)
     if first and options.limits:
         scales[first] = replace(scales[first], low=options.limits[0], high=options.limits[1])
     return scales
-
-
-def _as_plane(plane: tuple[int, float], sign: int) -> dict[str, Floats]:
-    """For PyVista, whose two ways of clipping keep opposite sides."""
-    axis = np.eye(3)[plane[0]]
-    return {"normal": sign * axis, "origin": plane[1] * axis}

@@ -1,5 +1,6 @@
 """The strip under the picture: the torque trace with its cursor, and the colour bars."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from dem.system import Floats
+from experiments.analysis.wall_grid import part_shown
 from experiments.case.schema import RPM
 from experiments.results.recording import Recording
+from experiments.view.preview import Preview, case_facts
 from experiments.view.scene.composer import Scene
 from experiments.view.scene.scales import Scale
 from experiments.view.scene.shapes import Colours
@@ -30,6 +33,11 @@ def legend_height(width: int, height: int) -> int:
 class Legend:
     def __init__(self, recording: Recording) -> None:
         self._is_ring = recording.is_ring
+        facts = case_facts(recording) if isinstance(recording, Preview) else []
+        self._facts = "\n".join(": ".join(fact) for fact in facts)
+        self._load_name = "Weight\ncarried (N)" if self._is_ring else "Torque (N m)"
+        if not self._is_ring and part_shown(recording):
+            self._load_name = "Torque of these\nballs (N m)"
         self._time, self._load = drum_load(recording)
         self._end = float(max(recording.times[-1], self._time.max(initial=0.0))) or 1.0
 
@@ -39,9 +47,13 @@ class Legend:
         figure = Figure(figsize=((width + 0.5) / dpi, (height + 0.5) / dpi), dpi=dpi)
         used = min(1.0, MOST_WIDTH_IN * dpi / width)
         left = (1 - used) / 2
-        self._draw_trace(
-            figure, (left + 0.085 * used, 0.28, (0.43 if scene.scales else 0.87) * used, 0.54), scene
-        )
+        if self._facts:
+            x, anchor = (left + 0.03 * used, "left") if scene.scales else (0.5, "center")
+            figure.text(x, 0.5, self._facts, size=FONT + 1, ha=anchor, va="center", linespacing=1.6)
+        else:
+            start = 0.105 if "\n" in self._load_name else 0.085
+            place = left + start * used, 0.28, ((0.515 if scene.scales else 0.955) - start) * used, 0.54
+            self._draw_trace(figure, place, scene)
         for row, scale in enumerate(scene.scales.values()):
             bottom = 0.47 + BAR_PITCH * ((len(scene.scales) - 1) / 2 - row)
             roomy = len(scene.scales) < 3
@@ -65,7 +77,8 @@ class Legend:
         axes.update_datalim([(0, 0)])
         axes.autoscale_view()
         axes.set_xlabel("Time (s)", size=FONT, labelpad=1)
-        axes.set_ylabel("Wall load (N)" if self._is_ring else "Torque (N m)", size=FONT)
+        axes.set_ylabel(self._load_name, size=FONT)
+        axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         axes.yaxis.set_major_locator(MaxNLocator(3))
         axes.tick_params(labelsize=FONT - 1, length=2.5, pad=2)
         axes.spines[["top", "right"]].set_visible(False)
@@ -85,6 +98,9 @@ def draw_colour_bar(axes: Any, scale: Scale) -> None:
         else MaxNLocator(6, steps=[1, 2, 5, 10]),
         format="{x:g}",
     )
+    if names := scale.quantity.names:
+        step = math.ceil(len(names) / 8)
+        bar.set_ticks(range(1, len(names) + 1, step), labels=names[::step])
     bar.outline.set_visible(False)
     axes.set_title(scale.quantity.label, size=FONT - 0.5, loc="left", pad=3)
     axes.tick_params(labelsize=FONT - 1, length=2, pad=1)

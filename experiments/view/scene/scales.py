@@ -1,16 +1,22 @@
-"""Colour scales. Every continuous one is perceptually uniform."""
+"""Colour scales. Every continuous one is ordered in lightness, so it also reads in grey."""
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import Colormap, ListedColormap, Normalize
 
 from dem.system import Floats
+from experiments.analysis.wall_plot import PALETTE
 from experiments.view.scene.shapes import Colours
 from validation.figures import COLOURS
 
+BALL_PALETTE, CHAIN_PALETTE, WALL_PALETTE = "viridis", "Blues", PALETTE
+"""One picture may hold all three, so each has hues of its own."""
+USED_RANGE = {BALL_PALETTE: (0.12, 1.0), CHAIN_PALETTE: (0.38, 1.0)}
+"""Shading hides the shape of a ball that is nearly black, and a pale chain is lost against the drum."""
 TOP_PERCENTILE = 98
 ROUND_NUMBERS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 
@@ -23,6 +29,12 @@ class Quantity:
     palette: str  # a Matplotlib colour map, or "distinct"
     per_si: float = 1.0
     is_count: bool = False
+    names: tuple[str, ...] = ()  # of the counts from 1, if they stand for something else
+
+
+class Field(NamedTuple):
+    quantity: Quantity
+    values: np.ndarray  # in SI units
 
 
 @dataclass(frozen=True)
@@ -37,9 +49,11 @@ class Scale:
     def colour_map(self) -> Colormap:
         name, count = self.quantity.palette, round(self.high - self.low) + 1
         if name == "distinct":
-            return ListedColormap([COLOURS[1:][index % len(COLOURS[1:])] for index in range(count)])
-        # Shading hides the shape of anything nearly black, so the darkest end is left out.
-        steps = np.linspace(0.12, 1.0, min(count, 256) if self.quantity.is_count else 256)
+            if count < len(COLOURS):
+                return ListedColormap(COLOURS[1 : count + 1])
+            return ListedColormap(colormaps["turbo"](np.linspace(0.05, 0.95, count)))
+        levels = min(count, 256) if self.quantity.is_count else 256
+        steps = np.linspace(*USED_RANGE.get(name, (0.0, 1.0)), levels)
         return ListedColormap(colormaps[name](steps))
 
     @property

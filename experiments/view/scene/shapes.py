@@ -33,9 +33,7 @@ class Surface:
     colour: Colours  # at each point
     triangles: Indices
     opacity: float = 1.0
-    is_map: bool = (
-        False  # Barely shaded, so that it reads against its colour bar, and seen from its front only.
-    )
+    is_map: bool = False  # Unlit, so that it has the colours of its bar, and seen from its front only.
 
     @classmethod
     def of(cls, mesh: Any, colour: Colours, **look: Any) -> "Surface":

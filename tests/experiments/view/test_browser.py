@@ -75,10 +75,26 @@ def test_the_page_turns_and_plays_with_nothing_but_itself(clutch, page, tmp_path
     assert [url for url in requests if not url.startswith(("data:", "blob:"))] == [file.as_uri()]
 
 
+def test_the_pages_scale_bar_stays_true_as_it_zooms(clutch, page, tmp_path):
+    view = View(clutch, camera="axial", walls="wear", drum="hidden", rotor=False, zoom=0.7)
+    page.goto(view.html(tmp_path / "a.html").as_uri())
+    page.wait_for_selector("body[data-drawn]")
+    page.mouse.move(300, 200)
+    for zoom in ("0.7", "0.77"):
+        page.wait_for_selector(f"#angles:text-is('--azimuth 0 --elevation 0 --zoom {zoom}')")
+        bar = page.locator("#bar")
+        across = np.ptp(np.nonzero(coloured(page))[1]) / bar.bounding_box()["width"]
+        assert across * float(bar.inner_text().removesuffix("mm")) == pytest.approx(80, rel=0.02)
+        page.mouse.wheel(0, -100)
+    assert page.locator("#dial").is_visible()
+
+
 def test_a_notebook_cell_shows_the_page(ring, page):
     page.set_content(View(ring)._repr_html_())
     drawn = page.frame_locator("iframe").locator("body[data-drawn]")
     assert drawn.locator("#legend").get_attribute("src").startswith("data:image/png")
+    assert not drawn.locator("#dial").is_visible()
+    assert drawn.locator("#caption").inner_text().startswith("Pour 1 of 2")
 
 
 def test_the_server_listens_on_loopback_only_and_answers_its_controls(clutch, page):

@@ -1,9 +1,12 @@
+from itertools import combinations
+
 import numpy as np
 import pytest
 
 from experiments import InputError, View
 from experiments.machine.solids import Apparatus
 from experiments.view.options import CHOICES
+from experiments.view.scene.scales import Quantity, Scale
 
 
 def scene_of(run, **options):
@@ -45,13 +48,40 @@ def test_a_wall_map_turns_with_its_balls_in_the_lab(clutch):
     view = View(clutch, frame=1, chamber=1, axes="lab", walls="pressure", balls="full", drum="hidden")
     scene = view.composer.scene(view.frame, view.options)
     inner = scene.surfaces[0]
-    brightness = inner.colour.sum(axis=1, dtype=float)
+    darkness = 765 - inner.colour.sum(axis=1, dtype=float)
     loaded, bed = (
-        (brightness - brightness.min()) @ inner.points[:, :2],
+        (darkness - darkness.min()) @ inner.points[:, :2],
         scene.spheres[0].centre[:, :2].mean(axis=0),
     )
     assert np.cos(scene.shafts.rotor_angle) < 0
     assert loaded @ bed > 0.9 * np.linalg.norm(loaded) * np.linalg.norm(bed)
+
+
+@pytest.mark.parametrize("chamber", [1, 2, 3])
+@pytest.mark.parametrize(("camera", "axes"), [("oblique", "rotor"), ("side", "lab")])
+def test_one_chamber_is_named_faces_the_camera_and_is_all_that_is_painted(clutch, chamber, camera, axes):
+    view = View(clutch, frame=1, chamber=chamber, walls="pressure", camera=camera, axes=axes)
+    scene = view.composer.scene(view.frame, view.options)
+    middle = np.radians(120 * chamber - 60) + scene.shafts.rotor_angle * (axes == "lab")
+    maps = [surface for surface in scene.surfaces if surface.is_map]
+    for sheet in maps:
+        aside = np.angle((sheet.points[:, 0] + 1j * sheet.points[:, 1]) * np.exp(-1j * middle), deg=True)
+        assert (aside.min(), aside.max()) == pytest.approx((-60, 60), abs=0.01)
+    assert (maps[0].normals @ view.composer.sight(view.options).back > 0).all()
+    assert f"Chamber {chamber} of 3" in scene.caption
+
+
+def test_balls_chains_and_walls_have_colours_apart(clutch):
+    scales = scene_of(clutch, balls="small", chains=True, walls="pressure").scales.values()
+    ramps = [scale.colour_map(np.linspace(0, 1, 50))[:, :3] for scale in scales]
+    for first, second in combinations(ramps, 2):
+        # Plasma and magma, which look alike, are 0.17 apart by this measure.
+        assert np.linalg.norm(first[:, None] - second, axis=2).min(axis=1).mean() > 0.3
+
+
+def test_each_of_many_chambers_has_a_colour_of_its_own():
+    colours = Scale(Quantity("Chamber", "distinct", is_count=True), 1, 9).colours(np.arange(1, 10))
+    assert len(np.unique(colours, axis=0)) == 9
 
 
 def test_limits_hold_until_the_quantity_changes(clutch):
@@ -75,6 +105,11 @@ def test_the_wear_bar_says_what_is_assumed(clutch):
         ({"color": "speed"}, "no option 'color'"),
         ({"clip": "r=3"}, "such as z=10"),
         ({"limits": (2, 1)}, "the lower first"),
+        ({"elevation": 91}, "elevation is 91: give a number from -90 to 90"),
+        ({"azimuth": float("nan")}, "azimuth is nan"),
+        ({"zoom": 0}, "zoom is 0"),
+        ({"focus": (1, 2)}, "give x, y and z"),
+        ({"settings": {"rotor.vanes": 4}}, "a run is shown as it was made"),
         ({"frame": 7}, "from 0 to 6"),
         ({"chamber": 4}, "from 1 to 3"),
         ({"wear_coefficient": 0}, "wear.coefficient"),

@@ -17,7 +17,7 @@ from experiments.view.scene.composer import Composer
 
 compose = Composer.scene
 def logged(self, frame, options):
-    print(frame, options.colour, options.walls, options.clip, flush=True)
+    print(frame, options.colour, options.walls, options.clip, options.azimuth is None, flush=True)
     return compose(self, frame, options)
 Composer.scene = logged
 View(sys.argv[1], frame=2).show((500, 480))
@@ -58,6 +58,21 @@ def test_keys_menu_and_sliders_drive_the_window(clutch, screen, tmp_path):
         shows("3 speed pressure None")
         click(110, 462)
         shows("1 speed pressure None")
+        do(
+            "mousemove",
+            "--window",
+            window,
+            300,
+            200,
+            "mousedown",
+            1,
+            "mousemove_relative",
+            40,
+            0,
+            "mouseup",
+            1,
+        )
+        shows("1 speed pressure None False")
         do("key", "x")
         click(400, 76)
         shows("1 speed pressure x=2")

@@ -1,0 +1,91 @@
+"""Draws the scale bar, the rotation arrow and the caption over a stage, true to its camera as it moves."""
+
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+import pyvista as pv
+from vtkmodules.vtkRenderingCore import vtkActor2D, vtkPolyDataMapper2D, vtkRenderer
+
+from experiments.view.scene import marks
+from experiments.view.scene.composer import Scene
+
+FONT_FILE = Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")
+"""The legend's."""
+LEAST_LETTERS = 12
+"""In pixels of the finished picture."""
+LETTER_WIDTH = 0.56
+
+
+class Overlay:
+    """`foot` is the height in pixels of what covers the bottom of the window."""
+
+    def __init__(self, plotter: Any, supersampling: int) -> None:
+        self.foot, self._least_letters = 0, LEAST_LETTERS * supersampling
+        self._main, self._window = plotter.renderer, plotter.render_window
+        self._bar: Any = vtkActor2D()
+        self._bar.SetMapper(vtkPolyDataMapper2D())
+        self._bar.GetProperty().SetColor(*pv.Color(marks.INK).float_rgb)
+        self._length, self._caption, self._rotation = _text("left"), _text("center"), _text("center")
+        for actor in (self._bar, self._length, self._caption, self._rotation):
+            self._main.AddViewProp(actor)
+        self._dial = vtkRenderer()
+        self._dial.SetLayer(1)
+        self._dial.InteractiveOff()
+        self._window.SetNumberOfLayers(max(self._window.GetNumberOfLayers(), 2))
+        self._window.AddRenderer(self._dial)
+        self._window.AddObserver("StartEvent", self._lay_out)
+
+    def put(self, scene: Scene, dial_actors: list[Any]) -> None:
+        self._caption.input = scene.caption
+        self._rotation.input = marks.ARROW_LABEL if scene.arrow else ""
+        for part in (self._bar, self._length):
+            part.SetVisibility(scene.scale_bar)
+        self._dial.RemoveAllViewProps()
+        for actor in dial_actors:
+            self._dial.AddActor(actor)
+
+    def _lay_out(self, *_: Any) -> None:
+        (width, height), camera = self._window.GetSize(), self._main.GetActiveCamera()
+        side = max(min(width, height - self.foot), 1)
+        edge, letters = marks.EDGE * side, max(marks.LETTERS * side, self._least_letters)
+        bottom, thickness = self.foot + edge, round(letters / 4)
+
+        pixels_per_m = height / (2 * camera.GetParallelScale())
+        length, self._length.input = marks.scale_bar(marks.LONGEST_BAR * side / pixels_per_m)
+        corners = np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]]) * [
+            length * pixels_per_m,
+            thickness,
+            0,
+        ]
+        self._bar.GetMapper().SetInputData(pv.PolyData.from_regular_faces(corners, [[0, 1, 2, 3]]))
+        self._bar.SetPosition(round(edge), round(bottom))
+        _place(self._length, edge, bottom + 1.6 * thickness, letters)
+
+        fitting = min(letters, (width - 2 * edge) / (LETTER_WIDTH * max(len(self._caption.input), 1)))
+        _place(self._caption, width / 2, height - edge / 2 - 1.2 * fitting, fitting)
+
+        dial = marks.DIAL * side
+        middle = width - edge / 2 - max(dial, LETTER_WIDTH * letters * len(marks.ARROW_LABEL)) / 2
+        _place(self._rotation, middle, bottom - letters / 3, letters)
+        box = np.add([middle - dial / 2, bottom + 0.7 * letters], [[0.0], [dial]])
+        self._dial.SetViewport(*(box / [width, height]).ravel())
+        small = self._dial.GetActiveCamera()
+        small.ParallelProjectionOn()
+        small.SetParallelScale(marks.DIAL_REACH)
+        small.SetPosition(-3 * np.array(camera.GetDirectionOfProjection()))
+        small.SetViewUp(camera.GetViewUp())
+        small.SetClippingRange(1, 5)
+
+
+def _text(justification: str) -> Any:
+    text: Any = pv.Text("")
+    text.prop.color, text.prop.justification_horizontal = marks.INK, justification
+    text.prop.background_color, text.prop.background_opacity = "white", 0.85
+    text.prop.set_font_file(str(FONT_FILE))
+    return text
+
+
+def _place(text: Any, x: float, y: float, letters: float) -> None:
+    text.position, text.prop.font_size = (round(x), round(y)), max(round(letters), 1)
