@@ -1,4 +1,4 @@
-"""Redraws the README's picture, the gallery of docs/viewing.md, and the plots of `run` and `pack`.
+"""Redraws the README's picture, the manual's labelled drawing and gallery, and the plots of `run` and `pack`.
 
     python scripts/make_gallery.py [RUNS]
 
@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from draw_anatomy import draw_anatomy
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
@@ -67,6 +68,7 @@ def save_small(pixels: np.ndarray, name: str) -> None:
 
 def main() -> None:
     clutch, pours, ring, start = make_runs(Path(sys.argv[1] if len(sys.argv) > 1 else "runs/gallery"))
+    draw_anatomy(clutch)
     save_plot("torque.png", clutch)
     save_plot("porosity-profiles.png", pours)
     save_row(
@@ -84,21 +86,32 @@ def main() -> None:
         {
             "--colour layer --clip z=0": (clutch, {"colour": "layer", "clip": "z=0"}),
             "--colour chamber --drum glass": (clutch, {"colour": "chamber", "drum": "glass"}),
-            "--walls wear --no-rotor": (clutch, {"walls": "wear", "rotor": False}),
+            "--walls wear": (clutch, {"walls": "wear"}),
         },
     )
+    save_row(
+        "view-cameras.png",
+        {
+            "--camera axial": (clutch, {"camera": "axial"}),
+            "--zoom 3 --focus 75 30 20": (clutch, {"zoom": 3, "focus": (75, 30, 20)}),
+            "--chamber 2 --walls pressure": (clutch, {"chamber": 2, "walls": "pressure"}),
+        },
+    )
+    View(clutch).plot(IMAGES / "view-unrolled.png")
+    mix = {"rotor.vanes": 4, "balls.diameter_mm": [5, 9]}
+    save_small(View(settings=mix).image((780, 650)), "view-case.png")
     save_row(
         "view-ring.png",
         {
             "--colour force": (ring, {}),
             "--chains --drum glass": (ring, {"chains": True, "drum": "glass"}),
-            "--walls pressure --no-rotor": (ring, {"walls": "pressure", "rotor": False}),
+            "--walls pressure": (ring, {"walls": "pressure"}),
         },
     )
     recording = Recording(start)
     series = recording.result.series
     since_start = recording.times - series["time"][series["rotor_speed"] == 0][-1]
-    in_lab = {"colour": "speed", "limits": (0, 8), "axes": "lab", "camera": "axial", "drum": "glass"}
+    in_lab = {"colour": "speed", "limits": (0, 8), "axes": "lab", "camera": "axial"}
     save_row(
         "view-start.png",
         {

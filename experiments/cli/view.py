@@ -7,7 +7,7 @@ import typer
 
 from dem.errors import InputError
 from experiments.cli import options
-from experiments.view.options import CHOICES, SIZE
+from experiments.view.choices import CHOICES, SIZE
 
 
 def _choice(name: str, meaning: str, *flags: str) -> Any:

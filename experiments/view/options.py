@@ -1,4 +1,4 @@
-"""What can be chosen in a view. The command, the window and the served page all offer these."""
+"""What has been chosen in a view, checked."""
 
 import math
 import re
@@ -8,26 +8,8 @@ from numbers import Real
 from typing import Any
 
 from dem.errors import InputError
-
-CHOICES: dict[str, tuple[str, ...]] = {
-    "colour": ("force", "speed", "spin", "layer", "chamber", "size", "steel"),
-    "axes": ("rotor", "lab"),
-    "balls": ("auto", "full", "small", "hidden"),
-    "walls": ("none", "pressure", "wear", "wear-rate"),
-    "drum": ("cut", "glass", "hidden"),
-    "camera": ("oblique", "axial", "side"),
-}
-SWITCHES = {"chains": "Force chains", "rotor": "Rotor"}
-BEFORE_A_RUN: dict[str, tuple[Any, ...]] = {
-    "colour": ("steel", "size", "chamber", "layer"),
-    "chains": (False,),
-    "walls": ("none",),
-}
-"""All that is left of these options in the view of a case."""
-RANGES = {"azimuth": (-360, 360), "elevation": (-90, 90), "zoom": (0.1, 100)}
-FARTHEST_FOCUS_MM = 100_000
-CLIP_AXES = ("x", "y", "z")
-SIZE = (1200, 1000)
+from experiments.case.choices import checked_choice
+from experiments.view.choices import CHOICES, CLIP_AXES, FARTHEST_FOCUS_MM, RANGES
 
 
 @dataclass(frozen=True)
@@ -55,8 +37,6 @@ class ViewOptions:
     arrow: bool = True
 
     def __post_init__(self) -> None:
-        from experiments.case.choices import checked_choice
-
         for name, choices in CHOICES.items():
             object.__setattr__(self, name, checked_choice(name, getattr(self, name), choices))
         if self.limits is not None:

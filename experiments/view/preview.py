@@ -14,6 +14,7 @@ from experiments.case.schema import MM
 from experiments.results.frames import FrameContacts, Snapshot
 from experiments.results.recording import Recording, RunSource
 from experiments.results.result import Result
+from experiments.running.job import check_job, fill_rig
 
 ViewSource: TypeAlias = RunSource | CaseSource
 
@@ -22,8 +23,6 @@ class Preview(Recording):
     """One frame, held in memory: nothing is simulated and nothing is written."""
 
     def __init__(self, case: Case, chamber: int | None = None, *, ring: bool = False) -> None:
-        from experiments.running.job import check_job, fill_rig
-
         kind = "pack" if ring else "run"
         check_job(kind, case)
         rig, state = fill_rig(kind, case)

@@ -8,8 +8,8 @@ import uuid
 from typing import Any
 
 from dem.errors import InputError
+from experiments.view.choices import CHOICES, CLIP_AXES, SWITCHES
 from experiments.view.graphics import require_opengl
-from experiments.view.options import CHOICES, CLIP_AXES, SWITCHES
 from experiments.view.page import LEGEND_SIZE, image_url
 from experiments.view.stage import Stage
 from experiments.view.subject import Subject

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from dem.errors import InputError
-from experiments.view.options import BEFORE_A_RUN, CHOICES, SWITCHES, ViewOptions
+from experiments.view.choices import BEFORE_A_RUN, CHOICES, SWITCHES
+from experiments.view.options import ViewOptions
 from experiments.view.preview import Preview, ViewSource, open_recording
 from experiments.view.scene.camera import Camera, framing
 from experiments.view.scene.composer import Composer

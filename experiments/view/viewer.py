@@ -15,7 +15,8 @@ from experiments.results.plotting import FORMATS, Plotted
 from experiments.results.storage import replacing
 from experiments.running.progress import Progress, silent
 from experiments.view import graphics, page, pictures, server
-from experiments.view.options import SIZE, ViewOptions
+from experiments.view.choices import SIZE
+from experiments.view.options import ViewOptions
 from experiments.view.preview import case_facts
 from experiments.view.scene.shapes import Colours
 from experiments.view.subject import Subject

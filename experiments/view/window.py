@@ -11,7 +11,7 @@ import pyvista as pv
 from vtkmodules.vtkRenderingCore import vtkActor2D, vtkImageMapper
 
 from dem.errors import InputError
-from experiments.view.options import CLIP_AXES
+from experiments.view.choices import CLIP_AXES
 from experiments.view.pictures import save_png
 from experiments.view.scene.camera import Sight
 from experiments.view.scene.legend import legend_height

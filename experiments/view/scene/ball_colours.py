@@ -1,4 +1,4 @@
-"""What the balls can be coloured by. A new colour is a function here and its name in `options.CHOICES`."""
+"""What the balls can be coloured by. A new colour is a function here and its name in `choices.CHOICES`."""
 
 from collections.abc import Callable
 from typing import TypeAlias

@@ -5,7 +5,7 @@ import pytest
 
 from experiments import InputError, View
 from experiments.machine.solids import Apparatus
-from experiments.view.options import CHOICES
+from experiments.view.choices import CHOICES
 from experiments.view.scene.scales import Quantity, Scale
 
 
