@@ -1,5 +1,6 @@
 """The short summary of a sweep: how far it is, its first results, and what stands in the way."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
@@ -78,10 +79,14 @@ def _results(sweep: SweepTable) -> Table:
         return Table([])
     interval, done = interval_of(output, outputs), sweep.counts["done"]
 
+    largest = max(abs(row.get(output) or 0) for row in found) or 1
+    decimals = max(0, 3 - math.floor(math.log10(largest)))
+
     def cells(row: dict[str, Any]) -> list[str]:
-        value, reach = row.get(output), row.get(interval or "")
-        text = "-" if value is None else f"{value:.4g}" + ("" if reach is None else f" +/- {reach:.2g}")
-        return [*(value_text(row[key]) for key in sweep.swept), text]
+        numbers = (row.get(name) for name in (output, interval or ""))
+        text = " +/- ".join(f"{number:.{decimals}f}" for number in numbers if number is not None) or "-"
+        doubt = "" if row.get("steady", True) else " (not steady)"
+        return [*(value_text(row[key]) for key in sweep.swept), text + doubt]
 
     header = [label(key) for key in (*sweep.swept, output)]
     title = f"The first {len(found)} of {done:,} results" if done > len(found) else ""

@@ -6,6 +6,7 @@ import sys
 from functools import cache
 
 from dem.errors import InputError, SimulationError
+from experiments.import_guard import search_path
 from experiments.results.folder import PICTURE
 from experiments.results.result import Result
 
@@ -58,9 +59,10 @@ def _window_kind() -> str:
 def _python(code: str, *arguments: str) -> subprocess.CompletedProcess[str]:
     # -P: a folder named experiments in the working directory must not stand in for ours.
     command = [sys.executable, "-P", "-c", code, *arguments]
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(search_path())}
     try:
         return subprocess.run(
-            command, capture_output=True, text=True, errors="replace", timeout=LONGEST_WAIT_S
+            command, env=environment, capture_output=True, text=True, errors="replace", timeout=LONGEST_WAIT_S
         )
     except subprocess.TimeoutExpired:
         return subprocess.CompletedProcess(command, 1, "", f"drawing took over {LONGEST_WAIT_S} s")

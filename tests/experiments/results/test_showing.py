@@ -52,7 +52,8 @@ def test_a_result_prints_what_its_command_prints(sweep):
     ):
         assert str(shown) == repr(shown)
         assert str(shown).removeprefix("\n".join(shown.cautions())).strip() in printed(*words)
-    assert f"{result.summary['torque_nm']['total']:.4g} +/- " in str(sweep)
+    torque = float(re.findall(r"([\d.]+) \+/- ", str(sweep))[0])
+    assert torque == pytest.approx(result.summary["torque_nm"]["total"], rel=1e-3)
 
 
 def test_every_result_is_short_and_has_a_table(clutch, ring, sweep, tmp_path):
