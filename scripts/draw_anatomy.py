@@ -20,8 +20,8 @@ from validation.figures import COLOURS, new_figure
 
 IMAGE = Path(__file__).parents[1] / "docs" / "images" / "anatomy.png"
 INK, INNER, SIDES = "#30353d", COLOURS[2], COLOURS[1]
-DRUM = {"facecolor": "#e6e6e9", "edgecolor": INK, "linewidth": 0.8}
-ROTOR = {"facecolor": "#b4bfd0", "edgecolor": INK, "linewidth": 0.8, "zorder": 3}
+DRUM: dict[str, Any] = {"facecolor": "#e6e6e9", "edgecolor": INK, "linewidth": 0.8}
+ROTOR: dict[str, Any] = {"facecolor": "#b4bfd0", "edgecolor": INK, "linewidth": 0.8, "zorder": 3}
 WALL_MM = 6.0
 """The drum's thickness, which is only drawing."""
 

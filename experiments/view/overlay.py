@@ -24,11 +24,11 @@ class Overlay:
     def __init__(self, plotter: Any, supersampling: int) -> None:
         self.foot, self._least_letters = 0, LEAST_LETTERS * supersampling
         self._main, self._window = plotter.renderer, plotter.render_window
-        self._bar: Any = vtkActor2D()
-        self._bar.SetMapper(vtkPolyDataMapper2D())
-        self._bar.GetProperty().SetColor(*pv.Color(marks.INK).float_rgb)
+        # White patches keep the bar and the dial legible over a bed that fills the picture.
+        self._bar_patch, self._dial_patch, self._bar = _patch("white"), _patch("white"), _patch(marks.INK)
         self._length, self._caption, self._rotation = _text("left"), _text("center"), _text("center")
-        for actor in (self._bar, self._length, self._caption, self._rotation):
+        patches = self._bar_patch, self._dial_patch, self._bar
+        for actor in (*patches, self._length, self._caption, self._rotation):
             self._main.AddViewProp(actor)
         self._dial = vtkRenderer()
         self._dial.SetLayer(1)
@@ -40,7 +40,8 @@ class Overlay:
     def put(self, scene: Scene, dial_actors: list[Any]) -> None:
         self._caption.input = scene.caption
         self._rotation.input = marks.ARROW_LABEL if scene.arrow else ""
-        for part in (self._bar, self._length):
+        self._dial_patch.SetVisibility(bool(scene.arrow))
+        for part in (self._bar_patch, self._bar, self._length):
             part.SetVisibility(scene.scale_bar)
         self._dial.RemoveAllViewProps()
         for actor in dial_actors:
@@ -54,13 +55,9 @@ class Overlay:
 
         pixels_per_m = height / (2 * camera.GetParallelScale())
         length, self._length.input = marks.scale_bar(marks.LONGEST_BAR * side / pixels_per_m)
-        corners = np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]]) * [
-            length * pixels_per_m,
-            thickness,
-            0,
-        ]
-        self._bar.GetMapper().SetInputData(pv.PolyData.from_regular_faces(corners, [[0, 1, 2, 3]]))
-        self._bar.SetPosition(round(edge), round(bottom))
+        bar = length * pixels_per_m
+        _cover(self._bar, edge, bottom, bar, thickness)
+        _cover(self._bar_patch, edge - thickness, bottom - thickness, bar + 2 * thickness, 7 * thickness)
         _place(self._length, edge, bottom + 1.6 * thickness, letters)
 
         fitting = min(letters, (width - 2 * edge) / (LETTER_WIDTH * max(len(self._caption.input), 1)))
@@ -71,6 +68,7 @@ class Overlay:
         _place(self._rotation, middle, bottom - letters / 3, letters)
         box = np.add([middle - dial / 2, bottom + 0.7 * letters], [[0.0], [dial]])
         self._dial.SetViewport(*(box / [width, height]).ravel())
+        _cover(self._dial_patch, box[0, 0], box[0, 1], dial, dial)
         small = self._dial.GetActiveCamera()
         small.ParallelProjectionOn()
         small.SetParallelScale(marks.DIAL_REACH)
@@ -79,10 +77,23 @@ class Overlay:
         small.SetClippingRange(1, 5)
 
 
+def _patch(colour: Any) -> Any:
+    patch = vtkActor2D()
+    patch.SetMapper(vtkPolyDataMapper2D())
+    patch.GetProperty().SetColor(*pv.Color(colour).float_rgb)
+    return patch
+
+
+def _cover(patch: Any, x: float, y: float, width: float, height: float) -> None:
+    corners = np.array([[0, 0, 0], [width, 0, 0], [width, height, 0], [0, height, 0]], float)
+    patch.GetMapper().SetInputData(pv.PolyData.from_regular_faces(corners, [[0, 1, 2, 3]]))
+    patch.SetPosition(round(x), round(y))
+
+
 def _text(justification: str) -> Any:
     text: Any = pv.Text("")
     text.prop.color, text.prop.justification_horizontal = marks.INK, justification
-    text.prop.background_color, text.prop.background_opacity = "white", 0.85
+    text.prop.background_color, text.prop.background_opacity = "white", 1.0
     text.prop.set_font_file(str(FONT_FILE))
     return text
 

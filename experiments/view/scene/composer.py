@@ -89,7 +89,7 @@ class Composer:
                 self._rotor(angle, hardware.WIRE if options.shows_bare_maps else hardware.ROTOR, plane)
             )
         if options.drum != "hidden":
-            glass = hardware.WIRE if maps else hardware.GLASS
+            glass = hardware.WIRE if maps or options.chains else hardware.GLASS
             parts.append(self._drum(cutaway, hardware.DRUM if options.drum == "cut" else glass, plane))
         for surfaces, outlines in parts:
             scene.surfaces.extend(surfaces)

@@ -22,11 +22,11 @@ class Look:
     edges: tuple[int, int, int] = (60, 66, 76)
 
 
-DRUM = Look((243, 243, 245))
+DRUM = Look((226, 226, 229))
 ROTOR = Look((203, 212, 226))
 GLASS = Look((150, 175, 200), 0.12)
 WIRE = Look((0, 0, 0), 0.0, (105, 114, 128))
-"""Edges alone, for what would hide a map or tint it."""
+"""Edges alone, for what would hide or tint a map or the chains."""
 
 
 def drawn_solids(
