@@ -8,7 +8,7 @@ Each case is kept cheap without being made calmer. The drum, the speed, the cont
 chamber that is filled are drawn freely. The balls are then made large enough that there are 100 to 500 of
 them, fines included, and a pour has one ring. A test lasts a few revolutions at a fixed count, so it shows
 that a case runs, not that it becomes steady. The numerics are left automatic, but for the few cases that
-ask for the real modulus, a shorter step or a precision.
+ask for the real modulus or a precision.
 """
 
 import argparse
@@ -139,7 +139,6 @@ def _solver(rng: np.random.Generator) -> Settings:
         "solver.revolutions": float(rng.choice([1, 2, 3])),
         "solver.samples_per_revolution": int(rng.choice([4, 12, 48], p=[0.1, 0.8, 0.1])),
         "solver.stiffness_scale": 1 if rng.random() < 0.05 else "auto",
-        "solver.time_step_scale": 0.5 if rng.random() < 0.05 else 1,
         "solver.precision": 0.1 if rng.random() < 0.05 else None,
         "solver.max_fills": 2,
         "output.frames_per_revolution": 0,

@@ -15,7 +15,7 @@ from experiments.rigs.rig import Rig
 from experiments.rigs.statistics import ci95
 
 WEDGED_LOAD = 10.0
-"""A bed that presses on the drum with this many times its own weight and momentum is wedged (assumed)."""
+"""A bed that presses on the drum with this many times its weight, and a rebound, is wedged (assumed)."""
 
 
 class ClutchRig(Rig):
@@ -49,9 +49,9 @@ class ClutchRig(Rig):
         """Which samples of mean (samples, chambers, walls) normal forces, in N, show a wedged chamber."""
         drive = self.case.drive
         rim_speed = drive.speed * self.case.drum.radius_mm * MM
-        per_kg = drive.speed * rim_speed + drive.gravity_m_s2 + rim_speed / durations
+        per_kg = WEDGED_LOAD * (drive.speed * rim_speed + drive.gravity_m_s2) + 2 * rim_speed / durations
         on_drum = pressing[..., WALL_GROUPS["inner"]].sum(axis=-1)
-        return np.any(on_drum > WEDGED_LOAD * np.outer(per_kg, self._chamber_masses), axis=1)
+        return np.any(on_drum > np.outer(per_kg, self._chamber_masses), axis=1)
 
     def interval(self, by_chamber: Floats) -> float | None:
         """The 95 % half-width of a sum over the chambers, from this fill alone. One chamber gives none."""

@@ -16,7 +16,7 @@ STIFFENING = (4.0, 30.0)
 SHORTENING = (0.4, 0.7)
 """The same for the time step."""
 SHORTEST_STEP = 0.01
-"""Of the step that was asked for."""
+"""Of the automatic step."""
 
 
 class Numerics(NamedTuple):
@@ -26,23 +26,32 @@ class Numerics(NamedTuple):
     time_step_scale: float
 
 
-def is_tolerable(fault: Fault, numerics: Numerics, *, wedged: bool) -> bool:
-    """At the real modulus a deep overlap is what the material does, unless the bed has jammed."""
-    return numerics.stiffness_scale == 1 and not (fault.is_unstable or wedged or fault.overlap > LOST_OVERLAP)
+def is_tolerable(fault: Fault, numerics: Numerics, *, wedged: bool, size_ratio: float) -> bool:
+    """At the real modulus a deep overlap is what the material does, unless a wedge crushes the balls.
+
+    The overlap may lie between two of the largest balls, so only their diameter can prove a crush.
+    """
+    crushed = wedged and fault.overlap > OVERLAP_LIMIT * size_ratio
+    return numerics.stiffness_scale == 1 and not (
+        fault.is_unstable or crushed or fault.overlap > LOST_OVERLAP
+    )
 
 
 def corrected(case: Case, numerics: Numerics, fault: Fault, *, wedged: bool) -> Numerics:
     """The numerics to try next. Raises SimulationError if the cause is the user's own value, or physics.
 
-    An unstable step causes overlaps, and a crush makes the step unstable. So nothing else is blamed until
-    the step is stable.
+    An unstable step causes overlaps, and a crush makes the step unstable. So the balls are not blamed until
+    the step is stable, and no longer than the automatic one.
     """
     stiffness, step = numerics
     may_stiffen = case.solver.stiffness_scale == "auto" and stiffness < 1
-    if fault.is_unstable:
-        step = _shorter(case, step, fault)
-        crushed = may_stiffen and fault.overlap > OVERLAP_LIMIT
-        return Numerics(_times(stiffness, STIFFENING[0]) if crushed else stiffness, step)
+    if fault.is_unstable or (step > 1 and stiffness == 1):
+        stiffer = (
+            _times(stiffness, STIFFENING[0]) if may_stiffen and fault.overlap > OVERLAP_LIMIT else stiffness
+        )
+        if case.solver.time_step_scale < 1 and stiffer > stiffness:
+            return Numerics(stiffer, step)
+        return Numerics(stiffer, _shorter(case, step, fault))
     # An impact's overlap goes as the modulus to the power -0.4, and a load's as -2/3.
     factor = STIFFENING[1] if wedged else _within((fault.overlap / AIMED_OVERLAP) ** 2, STIFFENING)
     if may_stiffen:
@@ -80,17 +89,15 @@ def numerics_warnings(summary: dict[str, Any]) -> list[str]:
 
 
 def _shorter(case: Case, step: float, fault: Fault) -> float:
-    """A factor above 1 asks for more than is safe, so it is the user's to lower."""
-    asked = case.solver.time_step_scale
-    if asked > 1:
+    asked, shorter = case.solver.time_step_scale, _times(step, _within(0.8 / fault.step_excess, SHORTENING))
+    if asked != 1:
         raise SimulationError(
-            f"{fault.finding}: solver.time_step_scale = {asked:g} makes the time step too long; "
-            "try a smaller one, such as 1"
+            f"{fault.finding}: solver.time_step_scale = {asked:g} makes the time step too long; try "
+            f"{max(shorter, SHORTEST_STEP):g}, or leave the key out to have a smaller one found"
         )
-    shorter = _times(step, _within(0.8 / fault.step_excess, SHORTENING))
-    if shorter < SHORTEST_STEP * asked:
+    if shorter < SHORTEST_STEP:
         raise SimulationError(
-            f"{fault.finding}, even at {step / asked:.2g} of the automatic time step: "
+            f"{fault.finding}, even at {step:g} of the automatic time step: "
             "lower contact.restitution or contact.friction, which feed such growth"
         )
     return shorter

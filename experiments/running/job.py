@@ -134,7 +134,8 @@ class Job:
         if fault := find_fault(rig.system, stretch, tally):
             numerics = Numerics(rig.stiffness_scale(rig.case), rig.case.solver.time_step_scale)
             wedged = rig.is_wedged(stretch, tally)
-            if not is_tolerable(fault, numerics, wedged=wedged):
+            size_ratio = float(rig.system.radius.max()) / rig.system.smallest_radius
+            if not is_tolerable(fault, numerics, wedged=wedged, size_ratio=size_ratio):
                 better = corrected(self.case, numerics, fault, wedged=wedged)
                 correction = {"fill": len(self._fills) + 1, "cause": fault.finding, **better._asdict()}
                 self._begin_again(engine, corrections=[*self._corrections, correction])

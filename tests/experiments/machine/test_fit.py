@@ -1,3 +1,7 @@
+import shlex
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -5,6 +9,7 @@ from dem.errors import InputError
 from experiments.case import load_case
 from experiments.machine.fit import chamber_area, chamber_capacity, check_clutch
 from experiments.running import job
+from tests.experiments.batch.helpers import command
 
 
 @pytest.mark.parametrize(
@@ -52,3 +57,13 @@ def test_the_stated_capacity_can_really_be_filled(settings):
     check_clutch(full)
     rig, _ = job.fill_rig("run", full)
     assert rig.system.mass.sum() == pytest.approx(full.balls.mass_kg, rel=0.005)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces these limits")
+@pytest.mark.parametrize("limit", ["-v", "-d"])
+def test_a_case_past_a_ulimit_is_refused_before_any_work(limit, tmp_path):
+    words = shlex.join(command("run", "--set", "balls.diameter_mm=0.7", "--out", tmp_path / "run"))
+    shell = f"ulimit {limit} 2000000; OPENBLAS_NUM_THREADS=1 {words}"
+    done = subprocess.run(["sh", "-c", shell], capture_output=True, text=True, timeout=120)
+    assert done.returncode == 2 and "`ulimit -v` or `ulimit -d`" in done.stderr
+    assert not (tmp_path / "run").exists()
