@@ -1,5 +1,6 @@
 # The one list of public names. Editors read it, and so does __init__.py; `clutch_dem` offers the same.
 from dem.errors import InputError as InputError
+from dem.errors import JamError as JamError
 from dem.errors import SimulationError as SimulationError
 from experiments.analysis.bed.analyse import Analysis as Analysis
 from experiments.analysis.bed.analyse import analyse as analyse
