@@ -56,14 +56,17 @@ class Column:
             if factor := self.units.get("".join(parts[start:])):
                 return parts[:start], factor
         joined = "".join(parts)
-        for name in (*self.quantities, *self.symbols):
-            if joined.startswith(name) and self.factor(joined[len(name) :]) == 1:
-                return [name], 1.0
-        return parts, None
+        return ([self._run_together[joined]], 1.0) if joined in self._run_together else (parts, None)
 
     def is_named(self, name: str) -> bool:
         """Whether `name` is the quantity's, with nothing but harmless words and numbers beside it."""
         return bool(self._qualified.fullmatch(name))
+
+    @cached_property
+    def _run_together(self) -> dict[str, str]:
+        """The name in each heading such as `TorqueNm`."""
+        own = [unit for unit, factor in self.units.items() if unit and factor == 1]
+        return {name + unit: name for name in (*self.quantities, *self.symbols) for unit in own}
 
     @cached_property
     def _qualified(self) -> re.Pattern[str]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import accumulate
 
 from dem.errors import InputError
 from validation.measured.columns import COLUMNS, Field, Kind, Match, read_heading
@@ -14,6 +15,7 @@ from validation.text import clipped
 
 EXPECTED = " or ".join(f"`{', '.join(column.name for column in kind)}`" for kind in COLUMNS.values())
 NAME_THEM = "name the columns in their order, with - for one to skip, as in --columns -,speed_rpm,torque_nm"
+_MOST_TITLE_CELLS = 5000
 _SKIP = ("", "skip", "ignore", "none", "time", "times")
 
 
@@ -43,6 +45,12 @@ class Layout:
     def names(self) -> set[str]:
         return {each.column.name for each in self.used.values()}
 
+    @cached_property
+    def span(self) -> tuple[int, int]:
+        """The places of the table's first and last column: it need not start at the sheet's edge."""
+        places = [*self.used, *(place for place, heading in enumerate(self.headings) if heading)]
+        return min(places), max(places)
+
     def has_numbers(self, row: list[str]) -> bool:
         """Whether any cell that is read starts as a number, and is no unit such as 1/min."""
         return any(
@@ -58,7 +66,8 @@ def find_header(readings: Sequence[Sheet]) -> tuple[Sheet, Layout] | None:
     for sheet in readings:
         rows = [row for row in sheet.top() if any(row[1])] if sheet.delimiter != ", " else []
         earlier: list[str] = []
-        for index in range(len(rows)):
+        texts = accumulate(sum(not starts_as_number(cell) for cell in row if cell) for _, row in rows)
+        for index in range(sum(count <= _MOST_TITLE_CELLS for count in texts)):
             for layout in headers_at(rows, index):
                 columns = COLUMNS[layout.kind]
                 weight = sum(1 if each.factor else 0.9 for each in layout.used.values()) / len(columns)
@@ -178,8 +187,13 @@ def place_names(readings: Sequence[Sheet], named: Layout) -> tuple[Sheet, Layout
     if first is None:
         return None
     for index in range(first):
-        if curves := digitised_curves(rows, index, named):
-            return sheet, curves
+        if digitised := digitised_curves(rows, index, named):
+            return sheet, digitised
+    # A first reading with a fault in it is no title, and is left to be refused.
+    while first and len(row := rows[first - 1][1]) == len(rows[first][1]):
+        if not any(is_number(row[at]) for at in named.used if at < len(row)):
+            break
+        first -= 1
     if not first:
         return sheet, replace(named, line=rows[0][0] - 1)
     headings = next((row for _, row in reversed(rows[:first]) if len(row) >= len(named.headings)), [])

@@ -26,6 +26,8 @@ _PATTERNS = {
 _NOT_OF_A_NUMBER = {mark: re.compile(rf"[^-+\deE{mark}]") for mark in _PATTERNS}
 _STARTS_AS_NUMBER = re.compile(r"""[="' ]*[-+]?[.,]?\d""")
 _LONGEST_NUMBER = 200
+_ONE_WAY = re.compile(r"[0-9]{1,20}([.,](?:[0-9]{1,2}|[0-9]{4,20}))?")
+"""Most cells, which need no more thought: with three decimals a mark could part thousands."""
 
 
 class Stored(str):
@@ -55,7 +57,7 @@ def stored_cell(value: Any, *, percent: bool = False) -> str:
     """A cell of a workbook or a DataFrame."""
     if not isinstance(value, Real) or isinstance(value, bool):
         return "" if value is None else str(value).strip()
-    number = float(value) if abs(value) < 1e300 else math.inf
+    number = math.inf if isinstance(value, int) and abs(value) > 1e300 else float(value)
     return f"{100 * number:.12g}%" if percent else Stored(f"{number:.12g}", number)
 
 
@@ -65,7 +67,7 @@ def starts_as_number(text: str) -> bool:
 
 def is_number(text: str) -> bool:
     """With nothing after it but a per cent sign."""
-    if isinstance(text, Stored):
+    if isinstance(text, Stored) or _ONE_WAY.fullmatch(text):
         return True
     return starts_as_number(text) and any(unit in ("", "%") for _, unit in _spellings(text).values())
 
@@ -117,6 +119,8 @@ def _spellings(text: str) -> dict[str, tuple[float, str]]:
     """The number and the unit after it, under each decimal mark that fits."""
     if isinstance(text, Stored):
         return {} if text.value is None else dict.fromkeys(_PATTERNS, (text.value, ""))
+    if simple := _ONE_WAY.fullmatch(text):
+        return dict.fromkeys(simple[1][0] if simple[1] else _PATTERNS, (float(text.replace(",", ".")), ""))
     if len(text) > _LONGEST_NUMBER:
         return {}
     text = unicodedata.normalize("NFKC", text).removeprefix("=").strip("'\" ")

@@ -10,7 +10,7 @@ from validation.measured.columns import COLUMNS, Column
 from validation.measured.labels import stated_inputs
 from validation.measured.layouts import NAME_THEM, Layout, digitised_curves, headers_at
 from validation.measured.numbers import Cell, likely_values, starts_as_number
-from validation.measured.sheets import MOST_COLUMNS, Line, Sheet
+from validation.measured.sheets import HEADER_SEARCH, MOST_COLUMNS, Line, Sheet
 from validation.measured.summary_rows import Written, summary_label, unlabelled_summaries
 from validation.measured.vocabulary import plain
 from validation.text import clipped
@@ -44,9 +44,9 @@ class Walk:
         for line, row in sheet.top():
             if line <= layout.line:
                 self._read_title(line, row)
-        # A label that every row bears, such as `max`, says what was measured.
-        labels = {summary_label(row, layout) for _, row in rows if layout.has_numbers(row)}
-        self._shared_label = labels.pop() if len(labels) == 1 else None
+        # A label that the first row and half of all bear, such as `max`, says what was measured.
+        labels = [summary_label(row, layout) for _, row in rows[:HEADER_SEARCH] if layout.has_numbers(row)]
+        self._shared_label = labels[0] if labels and 2 * labels.count(labels[0]) >= len(labels) else None
         for index in range(len(rows)):
             self._read_row(index)
         self._drop_unlabelled_summaries()
@@ -61,7 +61,7 @@ class Walk:
                 self._read_text(index)
         elif self.named and self._starts_table(index):  # A curve's name may start as a number.
             pass
-        elif (label := summary_label(row, layout)) and label != self._shared_label:
+        elif label := summary_label(row, layout, but=self._shared_label):
             self._summaries[line] = clipped(label, 30)
         elif sum(map(bool, row)) == 1 and self._read_title(line, row):
             pass
@@ -126,7 +126,7 @@ class Walk:
     def _read_numbers(self, line: int, row: list[str]) -> None:
         layout, order = self.layout, COLUMNS[self.layout.kind]
         starts_block = not self._data or self._data[-1][0] != line - 1
-        has_label = 0 not in layout.used and bool(row[0])
+        has_label = layout.span[0] not in layout.used and bool(row[layout.span[0]])
         self._data.append((line, row))
         for curve in layout.curves:
             cells = [Cell(row[at], each.column, line, each.factor) for at, each in curve.fields.items()]
@@ -161,7 +161,9 @@ class Walk:
             rows = (f"{line} ({label})" for line, label in sorted(self._summaries.items()))
             self.notes.append(f"a summary is no measurement, and was left out: line {_listed(rows)}")
         if self._shared_label:
-            self.notes.append(f"every row is labelled {clipped(self._shared_label, 30)!r}, and so was read")
+            self.notes.append(
+                f"the rows labelled {clipped(self._shared_label, 30)!r} were taken as the readings"
+            )
         if self._skipped:
             self.notes.append(f"text was skipped on line {_listed(self._skipped)}")
         if marked := [line for line, row in self._data if row[0].startswith("#")]:

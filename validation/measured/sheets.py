@@ -19,6 +19,7 @@ Line: TypeAlias = tuple[int, list[str]]
 
 HEADER_SEARCH = 200  # lines
 MOST_COLUMNS = 1000
+MOST_LINES = 1_000_000
 _DELIMITERS = ("\t", ";", "|", ", ", ",", " ")
 _CODE_PAGES = ("cp1254", "cp1251", "cp1250", "gbk", "cp932")
 _LONGEST_HEADER = 20_000  # characters
@@ -55,7 +56,7 @@ class TextSheet:
     def top(self) -> list[Line]:
         """Each row is cut on its own: a title may hold a lone quote, and a quoted heading may be wrapped."""
         lines = [line[:_LONGEST_HEADER] for line in self.text.split("\n", HEADER_SEARCH)[:HEADER_SEARCH]]
-        rows = []
+        rows: list[Line] = []
         for start, line in enumerate(lines):
             wrapped = lines[start + 1 : start + 6] if line.count('"') % 2 else []
             rows += islice(self._cut([f"{each}\n" for each in (line.lstrip("#"), *wrapped)], start), 1)
@@ -102,6 +103,8 @@ def open_sheets(source: Any) -> list[list[Sheet]]:
         from validation.measured.workbooks import read_workbook
 
         return [[CellSheet(*sheet)] for sheet in read_workbook(raw, Path(source))]
+    if max(raw.count(b"\n"), raw.count(b"\r")) > MOST_LINES:
+        raise InputError(f"{source} has more than the limit of {MOST_LINES:,} lines: average or thin them")
     texts = dict.fromkeys(decoded(raw, source, page) for page in _CODE_PAGES[: 1 if raw.isascii() else None])
     return [
         [

@@ -19,14 +19,16 @@ LEAST_SPREAD = 0.05
 """Of an input. Among repeats of one point, a reading may well equal the mean of those before it."""
 
 
-def summary_label(row: list[str], layout: Layout) -> str | None:
+def summary_label(row: list[str], layout: Layout, but: str | None = None) -> str | None:
     """The cell that calls the row a summary, if any does."""
     for place, cell in enumerate(row):
         if isinstance(cell, Stored):
             measures = place in layout.used and layout.used[place].column.name in ("torque_nm", "porosity")
             if cell.sums_its_column and measures:
                 return "a formula over its column"
-        elif cell and not is_number(cell) and is_summary(cell[:80], place == 0 or place in layout.used):
+        elif cell and cell != but and not is_number(cell):
+            if not is_summary(cell[:80], place <= layout.span[0] or place in layout.used):
+                continue
             heading = "".join(layout.headings[place : place + 1])
             if not _is_aside(row, place, layout) and plain(heading) not in known.PEOPLE:
                 return cell
@@ -35,13 +37,16 @@ def summary_label(row: list[str], layout: Layout) -> str | None:
 
 def _is_aside(row: list[str], place: int, layout: Layout) -> bool:
     """Statistics may also stand in a block of their own, to the right of the readings."""
-    last = max(*layout.used, *(at for at, heading in enumerate(layout.headings) if heading))
+    last = layout.span[1]
     return place > last and (place > last + 1 or any(row[place + 1 :]))
 
 
 @lru_cache(maxsize=4096)
 def is_summary(text: str, names_its_row: bool) -> bool:
     parts = [part for word in words(text) if (part := word.rstrip("0123456789"))]
+    numbered = re.search(r"\d", re.sub(r"\(.*\)", "", text))
+    if numbered and known.STATISTICS.isdisjoint(parts) and known.TOTALS.isdisjoint(parts):
+        return False  # A duration of `5 min`, or a sample `SD-2`.
     if text.strip(" :=") in _SIGNS or "".join(parts) in _ANY - {"n"}:
         return True
     telling = [part for part in parts if part not in known.BESIDE_A_SUMMARY]
@@ -53,7 +58,7 @@ def is_summary(text: str, names_its_row: bool) -> bool:
     if names_its_row:
         return not ends.isdisjoint(known.STATISTICS | known.TOTALS)
     # A remark such as `mean of 3 readings` tells how a true reading was taken.
-    return len(telling) <= 2 and not re.search(r"\d", text) and not ends.isdisjoint(known.STATISTICS)
+    return len(telling) <= 2 and not numbered and not ends.isdisjoint(known.STATISTICS)
 
 
 @dataclass(frozen=True)
@@ -100,21 +105,23 @@ class _Tally:
 
     def add(self, values: list[float]) -> None:
         self.count += 1
-        self.columns = [
-            [total + value, squares + value * value, min(least, value), max(most, value)]
-            for value, (total, squares, least, most) in zip(
-                values, self.columns or [[0, 0, math.inf, -math.inf]] * len(values), strict=False
-            )
-        ]
+        self.columns = self.columns or [[0.0, 0.0, value, value] for value in values]
+        for value, column in zip(values, self.columns, strict=False):
+            column[0] += value
+            column[1] += value * value
+            if not column[2] <= value <= column[3]:
+                column[2 if value < column[2] else 3] = value
 
     def matches(self, row: Written, apart: bool) -> Iterator[str]:
         """Only a row that stands apart can be told from a reading that repeats, or that is the largest."""
         if self.count < (2 if apart else 3) or row.values[-1] is None:
             return
         *inputs, (total, _, least, most) = self.columns
-        if least == most or not (apart or any(_agree(row, -1, v) for v in (total, total / self.count))):
+        if least == most:
             return
-        varied = any(high - low > LEAST_SPREAD * abs(high) for *_, low, high in inputs)
+        varied = any(high - low > LEAST_SPREAD * abs(high) for _, _, low, high in inputs)
+        if not (apart or (varied and (_agree(row, -1, total) or _agree(row, -1, total / self.count)))):
+            return
         statistics = [self._statistics(*column) for column in self.columns]
         for name in statistics[-1]:
             agreeing = [_agree(row, place, each[name]) for place, each in enumerate(statistics)]
@@ -144,7 +151,7 @@ def _agree(row: Written, place: int, statistic: float) -> bool:
     """To the last digit that is written."""
     if (value := row.values[place]) is None:
         return True
-    if abs(value - statistic) > WIDEST_ROUNDING * abs(statistic):
+    if not abs(value - statistic) <= WIDEST_ROUNDING * abs(statistic):
         return False
     decimals = re.search(r"[.,](\d+)\D*$", row.texts[place]) if starts_as_number(row.texts[place]) else None
     return abs(value - statistic) <= max(10.0 ** -(len(decimals[1]) if decimals else 0), 1e-9 * abs(value))

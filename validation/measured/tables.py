@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -14,7 +13,7 @@ from validation.measured.labels import stated_value
 from validation.measured.layouts import EXPECTED, NAME_THEM, Layout, find_header, named_layout, place_names
 from validation.measured.numbers import read_numbers
 from validation.measured.readings import Walk
-from validation.measured.sheets import Sheet, is_file, open_sheets
+from validation.measured.sheets import Line, Sheet, is_file, open_sheets
 from validation.measured.summary_rows import is_summary
 from validation.text import clipped
 
@@ -24,7 +23,8 @@ if TYPE_CHECKING:
 TableSource: TypeAlias = "str | Path | pd.DataFrame"
 ColumnNames: TypeAlias = str | Sequence[str] | None
 MOST_ROWS = 100_000
-_MOST_OTHER_LINES = 10_000
+MOST_TEXT_CELLS = 50_000
+"""In the titles, further headers and footnotes under a header."""
 
 
 @dataclass(frozen=True)
@@ -141,14 +141,11 @@ def _read_sheet(sheet: Sheet, layout: Layout, named: Layout | None) -> Measureme
     with _naming(sheet):
         if layout.faults:
             raise InputError(layout.faults[0])
-        filled = (row for row in sheet.after(layout.line) if any(row[1]))
-        if len(lines := list(islice(filled, MOST_ROWS + _MOST_OTHER_LINES))) >= MOST_ROWS + _MOST_OTHER_LINES:
-            _check_count(len(lines))
-        walk = Walk(sheet, layout, named, [(layout.line, layout.headings or [""]), *lines][bool(named) :])
-        _check_count(len(walk.readings))
+        header = [] if named else [(layout.line, layout.headings)]
+        walk = Walk(sheet, layout, named, header + _counted_lines(sheet, layout))
         if not walk.readings:
-            notes = "".join(f"; {note}" for note in walk.notes)
-            raise InputError(f"there are no rows under the header on line {layout.line}{notes}")
+            why = "".join(f"; {note}" for note in walk.notes)
+            raise InputError(f"there are no rows under the header on line {layout.line}{why}")
         values, guesses = read_numbers([cell for each in walk.readings for cell in each.cells], sheet.mark)
         numbers, rows, notes = iter(values), [], walk.notes + guesses
         for each in walk.readings:
@@ -201,6 +198,22 @@ def _joined(
         missing,
         [sheet for part in parts for sheet in part.sheets],
     )
+
+
+def _counted_lines(sheet: Sheet, layout: Layout) -> list[Line]:
+    """The filled lines under the header, refused as soon as there are too many."""
+    lines, rows, texts = [], 0, 0
+    for line, row in sheet.after(layout.line):
+        if not any(row):
+            continue
+        lines.append((line, row))
+        if layout.has_numbers(row):
+            _check_count(rows := rows + 1)
+        elif (texts := texts + len(row)) > MOST_TEXT_CELLS:
+            raise InputError(
+                f"it has more than the limit of {MOST_TEXT_CELLS:,} cells of text between its rows"
+            )
+    return lines
 
 
 def _check_count(rows: int) -> None:

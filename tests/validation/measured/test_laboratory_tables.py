@@ -128,6 +128,7 @@ def test_what_the_table_lacks_comes_from_a_title_or_from_the_case(read):
         (CURVE, "speed,torque_nm", "'speed' is no column"),
         (CURVE, "speed_rpm,mass_kg", "neither torque_nm nor porosity"),
         (CURVE, HEADER, "no row has numbers"),
+        (f"n/a,2.5\n{CURVE}", XY, "line 1: speed_rpm = 'n/a'"),
         (BODY, XY, "4 cells under 2 names"),
         ("2 kg,,b,\nX,Y,X,Y\n500,5.5,500,6.5\n", XY, "only some"),
         ("6 mm, 2 kg,,6 mm, 3 kg,\nX,Y,X,Y\n500,5.5,500,6.5\n", XY, "name holds a comma"),
@@ -168,6 +169,8 @@ def test_a_summary_is_left_out_wherever_its_label_stands(read, label, row):
     [
         f"{HEADER},Remark\n6,3,500,5.125,mean of 3 readings\n6,3,700,11.25,total slip\n6,3,1200,30.5,max gap",
         f"{HEADER},Operator\n6,3,500,5.125,Max\n6,3,700,11.25,Ada\n6,3,1200,30.5,Max",
+        f"Sample,{HEADER},Held\nSD-1,6,3,500,5.125,5 min\nn2,6,3,700,11.25,\nVar 3,6,3,1200,30.5,9 min",
+        f"{HEADER},\n" + BODY.replace("\n", ",mean\n0,0,2,0.1,std\n"),
         f"{HEADER},Statistic\n" + BODY.replace("\n", ",mean\n"),
         f"{HEADER},,,\n6,3,500,5.125,,Average,15.6\n6,3,700,11.25\n6,3,1200,30.5",
     ],
