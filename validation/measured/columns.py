@@ -45,7 +45,7 @@ class Column:
         """None unless the text is one of the column's units."""
         return self.units.get(plain(unit) or "?") if len(unit) <= LONGEST_HEADING else None
 
-    def split(self, heading: str) -> tuple[list[str], float | None]:
+    def split(self, heading: str) -> tuple[tuple[str, ...], float | None]:
         """The words of a heading's name, and its unit's factor."""
         for found in _BRACKETS.finditer(heading):
             if factor := self.factor(found[1]):
@@ -56,7 +56,7 @@ class Column:
             if factor := self.units.get("".join(parts[start:])):
                 return parts[:start], factor
         joined = "".join(parts)
-        return ([self._run_together[joined]], 1.0) if joined in self._run_together else (parts, None)
+        return ((self._run_together[joined],), 1.0) if joined in self._run_together else (parts, None)
 
     def is_named(self, name: str) -> bool:
         """Whether `name` is the quantity's, with nothing but harmless words and numbers beside it."""

@@ -15,7 +15,7 @@ from validation.text import clipped
 
 EXPECTED = " or ".join(f"`{', '.join(column.name for column in kind)}`" for kind in COLUMNS.values())
 NAME_THEM = "name the columns in their order, with - for one to skip, as in --columns -,speed_rpm,torque_nm"
-_MOST_TITLE_CELLS = 5000
+_MOST_TITLE_CELLS = 3000
 _SKIP = ("", "skip", "ignore", "none", "time", "times")
 
 
@@ -54,7 +54,7 @@ class Layout:
     def has_numbers(self, row: list[str]) -> bool:
         """Whether any cell that is read starts as a number, and is no unit such as 1/min."""
         return any(
-            starts_as_number(row[place]) and (is_number(row[place]) or not each.column.factor(row[place]))
+            starts_as_number(row[place]) and (row[place][-1].isdigit() or not each.column.factor(row[place]))
             for place, each in self.used.items()
             if place < len(row)
         )

@@ -9,6 +9,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from numbers import Real
 from typing import Any, Self
 
@@ -119,6 +120,11 @@ def _spellings(text: str) -> dict[str, tuple[float, str]]:
     """The number and the unit after it, under each decimal mark that fits."""
     if isinstance(text, Stored):
         return {} if text.value is None else dict.fromkeys(_PATTERNS, (text.value, ""))
+    return _written_spellings(text)
+
+
+@lru_cache(maxsize=2**16)
+def _written_spellings(text: str) -> dict[str, tuple[float, str]]:
     if simple := _ONE_WAY.fullmatch(text):
         return dict.fromkeys(simple[1][0] if simple[1] else _PATTERNS, (float(text.replace(",", ".")), ""))
     if len(text) > _LONGEST_NUMBER:

@@ -26,7 +26,7 @@ def summary_label(row: list[str], layout: Layout, but: str | None = None) -> str
             measures = place in layout.used and layout.used[place].column.name in ("torque_nm", "porosity")
             if cell.sums_its_column and measures:
                 return "a formula over its column"
-        elif cell and cell != but and not is_number(cell):
+        elif cell and cell != but and not (cell[0].isdigit() and cell[-1].isdigit()):
             if not is_summary(cell[:80], place <= layout.span[0] or place in layout.used):
                 continue
             heading = "".join(layout.headings[place : place + 1])

@@ -8,14 +8,17 @@ Japanese.
 import math
 import re
 import unicodedata
+from functools import lru_cache
 
 _INCH, _POUND, _GRAVITY = 0.0254, 0.45359237, 9.80665
 
 
-def words(text: str) -> list[str]:
+@lru_cache(maxsize=4096)
+def words(text: str) -> tuple[str, ...]:
     """Runs of lower-case letters and digits, without accents: `Torque (N·m)` is torque, n, m."""
     letters = unicodedata.normalize("NFKD", text.replace("ı", "i")).casefold()
-    return re.findall(r"[^\W_]+|%", "".join(each for each in letters if not unicodedata.combining(each)))
+    bare = "".join(each for each in letters if not unicodedata.combining(each))
+    return tuple(re.findall(r"[^\W_]+|%", bare))
 
 
 def plain(text: str) -> str:
