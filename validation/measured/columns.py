@@ -43,7 +43,9 @@ class Column:
 
     def factor(self, unit: str) -> float | None:
         """None unless the text is one of the column's units."""
-        return self.units.get(plain(unit) or "?") if len(unit) <= LONGEST_HEADING else None
+        if len(unit) > LONGEST_HEADING:
+            return None
+        return self.units.get(plain(unit).removeprefix("unit").removeprefix("einheit") or "?")
 
     def split(self, heading: str) -> tuple[tuple[str, ...], float | None]:
         """The words of a heading's name, and its unit's factor."""

@@ -46,7 +46,8 @@ class Walk:
                 self._read_title(line, row)
         # A label that the first row and half of all bear, such as `max`, says what was measured.
         labels = [summary_label(row, layout) for _, row in rows[:HEADER_SEARCH] if layout.has_numbers(row)]
-        self._shared_label = labels[0] if labels and 2 * labels.count(labels[0]) >= len(labels) else None
+        needed = max(len(labels) / 2, min(len(labels), 2))
+        self._shared_label = labels[0] if labels and labels.count(labels[0]) >= needed else None
         for index in range(len(rows)):
             self._read_row(index)
         self._drop_unlabelled_summaries()
@@ -74,6 +75,8 @@ class Walk:
         line, row = self.rows[index]
         if self.named:
             layout = digitised_curves(self.rows, index, self.named)
+        elif all(each.column.factor("".join(row[at : at + 1])) for at, each in self.layout.used.items()):
+            return False  # A row of units.
         else:
             headers = [each for each in headers_at(self.rows, index) if len(each.used) > 1]
             complete = [each for each in headers if all(field.factor for field in each.used.values())]

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from validation.measured import vocabulary as known
 from validation.measured.layouts import Layout
-from validation.measured.numbers import Stored, is_number, starts_as_number
+from validation.measured.numbers import Stored, starts_as_number
 from validation.measured.vocabulary import plain, words
 
 _ANY = known.STATISTICS | known.TOTALS | known.EXTREMES

@@ -112,7 +112,7 @@ STATISTICS = _set(
     "zwischensumme standardabweichung stabw stdabw varianz zusammenfassung moyenne moy médiane écart-type "
     "sous-total promedio mediana desviación desvío deviazione gemiddelde gemiddeld standaardafwijking "
     "średnia odchylenie среднее средний медиана отклонение итого 平均 平均值 平均値 合计 合計 总计 小计 "
-    "标准差 標準偏差 x-bar"
+    "标准差 標準偏差 x-bar ci confidence maximalwert minimalwert"
 )
 """Words that mark a summary wherever they stand."""
 TOTALS = _set(

@@ -65,6 +65,7 @@ def edited(raw, old, new):
         ("Diameter,Mass,Speed,Torque\nmm,kg,1/min,N·m", "utf-8"),
         ("d,m,n,M\n\n[mm],[kg],[min⁻¹],[Nm]", "utf-8"),
         ("Diameter (mm),Mass (kg),RPM,Moment M (Nm)", "utf-8"),
+        ("Diameter,Mass,Speed,Torque\nUnit: mm,Unit: kg,Unit: rpm,Unit: Nm", "utf-8"),
         ("d / mm,m / kg,n / rpm,M / Nm", "utf-8"),
         ("BallDiameterMm,FillKg,Input speed [r/min],Measured torque N m", "utf-8"),
         ("Kugeldurchmesser in mm,Füllmasse in kg,Drehzahl in U/min,Drehmoment in Nm", "cp1252"),
@@ -153,6 +154,7 @@ def test_what_is_ambiguous_is_named(read, text, columns, message):
         "Mittelwert",
         "Écart-type",
         "Σ",
+        "95 % CI",
         "平均",
     ],
 )
