@@ -87,7 +87,7 @@ def test_settings_from_python_have_the_same_limits():
         ("balls.mass_kg = 3,5", "use a decimal point"),
         ("balls.diameter_mm = [3, 4\n\n", "line 1, `balls.diameter_mm = [3, 4`: a bracket is not closed"),
         ("balls.mass_kg = 2020-01-02", "balls.mass_kg = 2020-01-02: should be a number"),
-        (f"balls.diameter_mm = {[3] * 17}", "should have at most 16 items, not 17"),
+        (f"balls.diameter_mm = {[3] * 257}", "should have at most 256 items, not 257"),
         ("load.table = [[1], [2]]", "too few numbers"),
         ("plate.worn_in = 7", "true or false"),
     ],
