@@ -66,8 +66,8 @@ def find_header(readings: Sequence[Sheet]) -> tuple[Sheet, Layout] | None:
     for sheet in readings:
         rows = [row for row in sheet.top() if any(row[1])] if sheet.delimiter != ", " else []
         earlier: list[str] = []
-        texts = accumulate(sum(not starts_as_number(cell) for cell in row if cell) for _, row in rows)
-        for index in range(sum(count <= _MOST_TITLE_CELLS for count in texts)):
+        cells = accumulate(sum(map(bool, row)) for _, row in rows)
+        for index in range(sum(count <= _MOST_TITLE_CELLS for count in cells)):
             for layout in headers_at(rows, index):
                 columns = COLUMNS[layout.kind]
                 weight = sum(1 if each.factor else 0.9 for each in layout.used.values()) / len(columns)
