@@ -26,5 +26,6 @@ def engine(request):
     try:
         return resolve_engine(request.param)
     except InputError as absent:
-        required = request.param == "cpu" or (request.param == "vulkan" and os.environ.get("CI") == "true")
+        needs = {"cpu": True, "vulkan": os.environ.get("CI") == "true", "cuda": "CUDA_STAND_IN" in os.environ}
+        required = needs[request.param]
         (pytest.fail if required and has_taichi() else pytest.skip)(str(absent))

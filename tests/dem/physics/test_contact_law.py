@@ -55,7 +55,9 @@ def test_degenerate_contacts_stay_finite_and_keep_their_energy(engine):
     for name, setup, (state, tally) in zip(cases, setups, Batch(engine, setups).advance(600), strict=True):
         before = energy(setup.system, setup.state, controls).total
         assert energy(setup.system, state, controls).total == pytest.approx(before, rel=1e-4, abs=1e-20), name
-        assert heat(tally) == pytest.approx(0, abs=1e-20), name
+        # CUDA fuses a product with a sum, so terms that cancel elsewhere may leave the energy's last bit.
+        rounding = np.finfo(float).eps * before if engine == "cuda" else 0
+        assert heat(tally) == pytest.approx(0, abs=1e-20 + rounding), name
 
 
 @pytest.mark.parametrize("restitution", [0.6, 1.0])
