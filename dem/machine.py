@@ -2,7 +2,10 @@
 
 import math
 import os
+import platform
+import re
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -52,8 +55,15 @@ def free_address_space() -> float:
     )
 
 
+def processor_name() -> str:
+    with suppress(OSError):
+        if named := re.search(r"^model name\s*: (.*)", Path("/proc/cpuinfo").read_text(), re.MULTILINE):
+            return named[1]
+    return platform.processor() or platform.machine()
+
+
 def has_gpu() -> bool:
-    """Whether a GPU may be present; lets `auto` skip Taichi's slow import on machines with none."""
+    """Whether a GPU may be present; lets `auto` skip loading Vulkan's drivers on machines with none."""
     if sys.platform != "linux":
         return sys.platform == "win32"
     return any(any(Path("/dev").glob(pattern)) for pattern in ("nvidia[0-9]*", "dri/renderD*", "dxg"))

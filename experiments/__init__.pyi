@@ -14,6 +14,8 @@ from experiments.batch.sweeping import sweep_cost as sweep_cost
 from experiments.batch.task import Outcome as Outcome
 from experiments.case import Case as Case
 from experiments.case import load_case as load_case
+from experiments.checkup import Checkup as Checkup
+from experiments.checkup import doctor as doctor
 from experiments.design.balance import balance as balance
 from experiments.design.size import size as size
 from experiments.design.startup import startup as startup

@@ -38,7 +38,7 @@ def tree(module):
 def heavy_loads(module):
     if module not in SOURCES:
         return frozenset({module.partition(".")[0]} & HEAVY)
-    if module.startswith("dem.engines.taichi_engine"):  # It imports Taichi inside a `with` that silences it.
+    if module == "dem.engines.taichi_engine.runtime":  # It imports Taichi inside a `with` that silences it.
         return frozenset({"taichi"})
     return frozenset().union(*(heavy_loads(name) for node in tree(module).body for name in imported(node)))
 

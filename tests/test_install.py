@@ -40,7 +40,7 @@ def test_taichi_is_required_exactly_where_it_has_a_wheel(system, machine, python
 
 def test_without_taichi_runs_take_numba_and_the_other_engines_say_why(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "taichi", None)
-    monkeypatch.setattr("dem.engines.has_gpu", lambda: True)
+    monkeypatch.setattr("dem.engines.choice.has_gpu", lambda: True)
     for name in ("cpu", "cuda", "vulkan"):
         with pytest.raises(InputError, match=f"{name} needs Taichi, which is not installed"):
             resolve_engine(name)

@@ -1,44 +1,42 @@
 """The engines, and the choice between them. An engine's compiler is imported only when it is asked for."""
 
-import platform
+import sys
 from collections.abc import Sequence
-from importlib.util import find_spec
+from functools import cache
 
+from dem.engines.choice import choose
 from dem.engines.interface import Engine
+from dem.engines.taichi_engine.backends import has_taichi as has_taichi
+from dem.engines.taichi_engine.backends import require
 from dem.errors import InputError
-from dem.machine import has_gpu, usable_threads
+from dem.machine import usable_threads
 from dem.system import State, System
 
 ENGINES = ("auto", "numba", "cpu", "cuda", "vulkan")
 GPU_ENGINES = ("cuda", "vulkan")
 MOST_THREADS = 1024
+USUAL_BALLS = 4096
 
 
-def has_taichi() -> bool:
-    return find_spec("taichi") is not None
+def resolve_engine(name: str, balls: int = USUAL_BALLS, threads: int | None = None) -> str:
+    """The engine that `name` stands for here. A back end that is absent is an InputError, never a fallback.
 
-
-def resolve_engine(name: str) -> str:
-    """The engine that `name` stands for here: `auto` is a real GPU with f64 if there is one, else numba.
-
-    A back end that is absent is an InputError, never a fallback.
+    `auto` is a GPU if a trial shows it right, and faster on `balls` than numba on `threads`; else numba.
     """
     if (name := str(name).strip().lower()) not in ENGINES:
         raise InputError(f"there is no engine {name!r}: choose one of {', '.join(ENGINES)}")
-    if name == "numba" or (name == "auto" and not (has_gpu() and has_taichi())):
-        return "numba"
-    if not has_taichi():
-        raise InputError(
-            f"the engine {name} needs Taichi, which is not installed: choose the engine numba. Taichi is "
-            "built only for Linux x86-64, macOS arm64 and Windows x86-64, up to Python 3.13, and this is "
-            f"{platform.system()} {platform.machine()} with Python {platform.python_version()}"
-        )
-    from dem.engines.taichi_engine import backends
-
     if name == "auto":
-        return backends.real_gpu() or "numba"
-    backends.require(name)
+        name, reason = choose(int(balls), threads or usable_threads())
+        if reason:
+            _note_once(f"using the engine {name}: {reason}")
+    elif name != "numba":
+        require(name)
     return name
+
+
+@cache
+def _note_once(text: str) -> None:
+    print(f"note: {text}", file=sys.stderr)
 
 
 def check_threads(threads: int | None) -> None:
@@ -57,8 +55,8 @@ def start_engine(
 
     `skin` is the neighbour lists' margin in smallest radii. It changes the speed and never the result.
     """
-    name = resolve_engine(name)
     check_threads(threads)
+    name = resolve_engine(name, sum(len(system.radius) for system in systems), threads)
     threads = threads or usable_threads()
     if name == "numba":
         from dem.engines.numba_engine.engine import NumbaEngine

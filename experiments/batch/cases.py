@@ -5,7 +5,7 @@ from pathlib import Path
 
 from dem.engines import ENGINES, check_threads, resolve_engine
 from dem.errors import InputError
-from experiments.batch.local import run_locally
+from experiments.batch.local import engine_for, run_locally
 from experiments.batch.naming import case_name
 from experiments.batch.plan import Plan, Planned
 from experiments.batch.task import Outcome, Task, is_settled
@@ -37,8 +37,8 @@ def run_cases(
     check_options(out, engine, jobs, threads)
     tasks = [checked_task(kind, case, out) for kind, case in cases]
     distinct = list({task.folder: task for task in tasks}.values())
-    engine = resolve_engine(engine)
     todo = missing(distinct, retry_failed=retry_failed)
+    engine = engine_for(todo, engine, jobs, threads)
     check_memory(max((task.balls for task in todo), default=0))
     begin(distinct, todo, out)
     run_locally(todo, engine, jobs, threads, progress)
@@ -50,7 +50,7 @@ def check_options(out: Path, engine: str, jobs: int | None, threads: int | None)
     if (out / REQUEST).exists() and (out / LOCK).exists():
         raise InputError(f"{out} holds a single run: choose another --out")
     check_threads(threads)
-    if engine not in ENGINES:
+    if str(engine).strip().lower() not in ENGINES:
         resolve_engine(engine)  # Refuses the name. Whether a known engine is present is for the node to say.
     if jobs is not None and jobs < 1:
         raise InputError(f"--jobs {jobs}: give 1 or more, or leave it out to use every CPU")

@@ -1,5 +1,6 @@
 """The local executor: worker processes that together use no more than the CPUs and memory granted."""
 
+import math
 import os
 import pickle
 import signal
@@ -11,7 +12,8 @@ from collections.abc import Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import suppress
 
-from dem.engines import GPU_ENGINES
+from dem.engines import GPU_ENGINES, resolve_engine
+from dem.engines.taichi_engine.backends import cards
 from dem.machine import free_memory, usable_threads
 from experiments.batch.task import Task, is_settled
 from experiments.import_guard import search_path
@@ -28,19 +30,19 @@ ADVICE = "run the same command again to continue"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
-def launches(tasks: Sequence[Task], *, on_gpu: bool) -> list[list[Task]]:
+def launches(tasks: Sequence[Task], *, on_gpu: bool, workers: int = 1) -> list[list[Task]]:
     """The tasks that share an engine: one each on a CPU; on a GPU, many of one kind and of like length."""
     if not on_gpu:
         # The longest go first, so that no worker is left alone with one at the end.
         return [[task] for task in sorted(tasks, key=lambda task: -task.ball_steps)]
     groups: list[list[Task]] = []
-    balls = 0
+    balls, most_cases = 0, min(CASES_PER_LAUNCH, -(-len(tasks) // workers))
     for task in sorted(tasks, key=lambda task: (task.kind, -task.ball_steps / task.balls)):
         balls += task.balls
         if (
             not groups
             or groups[-1][0].kind != task.kind
-            or len(groups[-1]) == CASES_PER_LAUNCH
+            or len(groups[-1]) == most_cases
             or balls > BALLS_PER_LAUNCH
         ):
             groups.append([])
@@ -49,11 +51,25 @@ def launches(tasks: Sequence[Task], *, on_gpu: bool) -> list[list[Task]]:
     return groups
 
 
+def engine_for(tasks: Sequence[Task], engine: str, jobs: int | None, threads: int | None) -> str:
+    """`auto` holds a GPU, on the largest launch, against all the CPUs that the tasks would otherwise use."""
+    if not tasks:
+        return resolve_engine("numba" if engine.strip().lower() == "auto" else engine)
+    balls = max(sum(task.balls for task in launch) for launch in launches(tasks, on_gpu=True))
+    return resolve_engine(engine, balls, math.prod(share_cpus(tasks, "numba", jobs, threads)))
+
+
+def free_cards(engine: str) -> list[dict[str, str]]:
+    """The environment that gives a worker each card. If all are busy, the first is left to say so."""
+    return [card.environment for card in cards(engine) if not card.is_busy] or [{}]
+
+
 def share_cpus(tasks: Sequence[Task], engine: str, jobs: int | None, threads: int | None) -> tuple[int, int]:
     """How many workers, and how many threads for each. Only `jobs=None` lends spare CPUs as threads."""
     cpus = usable_threads()
     if engine in GPU_ENGINES:
-        return 1, min(threads or cpus, cpus)
+        workers = max(1, min(jobs or cpus, cpus, len(tasks), len(free_cards(engine))))
+        return workers, min(threads or cpus, cpus // workers)
     largest = max((task.balls for task in tasks), default=0)
     fitting = int(free_memory() // (BYTES_PER_WORKER + largest * BYTES_PER_BALL))
     workers = max(1, min(jobs or cpus, cpus // (threads or 1), len(tasks), fitting))
@@ -66,10 +82,11 @@ def run_locally(
     """Work until every task has a result or a failure. Tasks that another sweep holds are waited for."""
     if not tasks:
         return
-    waiting = deque(launches(tasks, on_gpu=engine in GPU_ENGINES))
     count, threads = share_cpus(tasks, engine, jobs, threads)
+    waiting = deque(launches(tasks, on_gpu=engine in GPU_ENGINES, workers=count))
+    places = free_cards(engine)[:count] if engine in GPU_ENGINES else [{}] * count
     with deferring_signals() as stop, ThreadPoolExecutor(count) as pool:
-        workers = [_Worker(waiting, engine, threads, stop) for _ in range(count)]
+        workers = [_Worker(waiting, engine, threads, stop, place) for place in places]
         futures = [pool.submit(worker.work) for worker in workers]
         try:
             while not stop:
@@ -92,8 +109,11 @@ def run_locally(
 class _Worker:
     """Feeds one worker process, and replaces it if it dies."""
 
-    def __init__(self, waiting: deque[list[Task]], engine: str, threads: int, stop: StopRequest) -> None:
+    def __init__(
+        self, waiting: deque[list[Task]], engine: str, threads: int, stop: StopRequest, card: dict[str, str]
+    ) -> None:
         self._waiting, self._engine, self._threads, self._stop = waiting, engine, threads, stop
+        self._environment = os.environ | _ONE_THREAD | card | {"PYTHONPATH": os.pathsep.join(search_path())}
         self._process: subprocess.Popen[bytes] | None = None
         self.current: list[Task] = []
         self.ended = 0
@@ -126,7 +146,7 @@ class _Worker:
                 [sys.executable, "-P", "-m", "experiments.batch.worker"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(search_path())},
+                env=self._environment,
             )
         if self._stop:  # It may have come too early for `dismiss` to find the process.
             return launch

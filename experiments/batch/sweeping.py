@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from dem.engines import ENGINES, resolve_engine
+from dem.engines import ENGINES
 from dem.errors import InputError
 from experiments.batch.cases import begin, check_options, checked_task, missing
 from experiments.batch.cost import Cost, estimate_cost
 from experiments.batch.gathering import Sweep
-from experiments.batch.local import run_locally, share_cpus
+from experiments.batch.local import engine_for, run_locally, share_cpus
 from experiments.batch.slurm import arrays
 from experiments.batch.slurm.settings import SlurmSource, load_slurm_settings
 from experiments.batch.study import Study, StudySource, load_study
@@ -54,7 +54,7 @@ def sweep(
         if wait:
             arrays.wait_for(out, todo, progress)
     else:
-        engine = resolve_engine(engine)
+        engine = engine_for(todo, engine, jobs, threads)
         check_memory(max((task.balls for task in todo), default=0))
         plan = begin(tasks, todo, out, loaded.swept)
         run_locally(todo, engine, jobs, threads, progress)
@@ -85,7 +85,7 @@ def sweep_cost(
     if cluster:
         workers = max(1, min(len(arrays.deal(cluster, todo, engine)), cluster.tasks_at_once))
     else:
-        workers, _ = share_cpus(todo, resolve_engine(engine), jobs, threads)
+        workers, _ = share_cpus(todo, engine_for(todo, engine, jobs, threads), jobs, threads)
     return estimate_cost(tasks, todo, workers, out)
 
 

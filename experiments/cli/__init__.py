@@ -28,6 +28,7 @@ COMMANDS = [
     "analyse",
     "view",
     "export",
+    "doctor",
 ]
 
 app = typer.Typer(

@@ -19,6 +19,7 @@ from experiments.results.folder import (
 )
 from experiments.results.lock import holding
 from experiments.results.result import Result, load_result
+from experiments.rigs import rig_class
 from experiments.running.job import Job, check_job, fill_rig, save_request
 from experiments.running.progress import Progress, silent, to_each
 from experiments.running.runner import run_jobs
@@ -42,7 +43,7 @@ def run_rig(
         check_free(folder, overwrite=overwrite)
         if not overwrite:
             check_no_strangers(folder, kind)
-    engine = resolve_engine(engine)
+    engine = resolve_engine(engine, rig_class(kind).size(case)[0], threads)
     progress("filling", 0.0)
     job = Job(*fill_rig(kind, case), make_folder(folder, kind))
     with holding(job.folder) as lock:
@@ -74,7 +75,7 @@ def resume_run(
             return result
         job = Job.resumed(folder)
         try:
-            engine = resolve_engine(engine or job.last_engine)
+            engine = resolve_engine(engine or job.last_engine, len(job.rig.system.radius), threads)
         except InputError as error:
             if engine:
                 raise

@@ -1,8 +1,10 @@
 """Where OpenGL is missing VTK ends the process, so it is first tried in another one."""
 
 import os
+import re
 import subprocess
 import sys
+import time
 from functools import cache
 
 from dem.errors import InputError, SimulationError
@@ -25,6 +27,7 @@ window.Render()
 if window.SupportsOpenGL():
     print(window.GetClassName())
 """
+_RENDERER = _PROBE + "    print(window.ReportCapabilities())"
 _DRAW = "import sys; from experiments.view.viewer import View; View(sys.argv[1]).png(sys.argv[2], (900, 750))"
 
 
@@ -38,6 +41,14 @@ def require_display() -> None:
     if unset or _window_kind() in ("vtkEGLRenderWindow", "vtkOSOpenGLRenderWindow"):
         raise InputError("there is no display for a window: use --png, --movie, --html or --serve")
     require_opengl()
+
+
+def try_rendering() -> tuple[str, float]:
+    """The name of what draws here, empty if nothing can, and the seconds to an empty picture."""
+    start = time.perf_counter()
+    said = _python(_RENDERER).stdout
+    named = re.search(r"OpenGL renderer string:\s*(.+)", said)
+    return named[1] if named else said.partition("\n")[0], time.perf_counter() - start
 
 
 def leave_picture(result: Result) -> None:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from dem.engines.taichi_engine.layout import Arrays
 from dem.engines.taichi_engine.runtime import Runtime, ti
 from dem.engines.taichi_engine.tracing import QUAD, Lanes, inline
+from dem.engines.taichi_engine.troubles import naming_full_memory
 from dem.errors import SimulationError
 
 # Vulkan starts 131,072 threads for a loop of unknown length, and a software device runs the whole body in
@@ -42,6 +43,7 @@ class Device:
         self._types = _array_types(runtime.lanes)
         self._arrays: dict[str, Any] = {}
 
+    @naming_full_memory()
     def allocate(self, name: str, *shape: int) -> None:
         """Replace an array with one of zeros."""
         self._check_running()
@@ -51,6 +53,7 @@ class Device:
     def rows(self, name: str) -> int:
         return int(self._arrays[name].shape[0])
 
+    @naming_full_memory()
     def upload(self, name: str, values: NDArray[Any]) -> None:
         """Make an array hold `values`, whose rows are laid end to end unless it is a table."""
         self._check_running()
@@ -68,12 +71,14 @@ class Device:
         else:
             self._arrays[name].from_numpy(np.ascontiguousarray(values))
 
+    @naming_full_memory()
     def download(self, name: str) -> NDArray[Any]:
         self._check_running()
         self.transfers += 1
         array = self._arrays[name]
         return _host_memory(array).copy() if self.runtime.backend == "cpu" else array.to_numpy()
 
+    @naming_full_memory()
     def launch(self, body: Callable[[View], None], repeats: int = 1) -> None:
         """Run a kernel `repeats` times, in one call from Python."""
         self._check_running()

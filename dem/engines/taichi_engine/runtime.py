@@ -9,6 +9,7 @@ from typing import Any
 from dem.caches import home
 from dem.engines.taichi_engine import backends
 from dem.engines.taichi_engine.kernel_cache import KernelCache
+from dem.engines.taichi_engine.troubles import why_not_started
 from dem.errors import InputError
 from dem.machine import usable_threads
 
@@ -40,7 +41,8 @@ class Runtime:
         except RuntimeError as error:
             self.stop()
             raise InputError(
-                f"the engine {backend} did not start ({error}): check its driver, or choose the engine numba"
+                f"the engine {backend} did not start ({why_not_started(error)}): check its driver, or choose "
+                "the engine numba"
             ) from None
 
     def _start(self) -> None:
@@ -65,7 +67,7 @@ class Runtime:
             "default_fp": ti.f64,
             "default_ip": ti.i32,
             "short_circuit_operators": False,
-            "log_level": ti.ERROR,
+            "log_level": ti.CRITICAL,  # An error is raised as well as logged.
             "offline_cache_file_path": str(self._cache.folder),
             "offline_cache_cleaning_policy": "never",
             "cpu_max_num_threads": self.most_threads,

@@ -9,10 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from dem import PHYSICS_VERSION
-from dem.engines import resolve_engine
 from dem.errors import SimulationError
 from experiments.batch.gathering import Sweep
-from experiments.batch.local import run_locally
+from experiments.batch.local import engine_for, run_locally
 from experiments.batch.plan import Plan
 from experiments.batch.slurm_queue import ask_slurm
 from experiments.batch.task import Task, has_ended, is_settled
@@ -39,9 +38,10 @@ class ArrayTask:
         if self.physics != PHYSICS_VERSION:
             raise SimulationError("clutch-dem's physics changed while this job was queued: submit it again")
         todo = [task for task in self.tasks if not is_settled(task.folder)]
+        engine = engine_for(todo, self.engine, self.jobs, self.threads)
         try:
             with shown_progress() as progress:
-                run_locally(todo, resolve_engine(self.engine), self.jobs, self.threads, progress)
+                run_locally(todo, engine, self.jobs, self.threads, progress)
         except Interrupted as stop:
             print(stop, file=sys.stderr, flush=True)
             warning = signal.Signals[f"SIG{SlurmJobEnvironment.USR_SIG}"]

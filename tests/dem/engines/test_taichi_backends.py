@@ -19,6 +19,10 @@ def machine(monkeypatch):
     """Sets which devices the drivers report."""
     for name in ("TI_VISIBLE_DEVICE", "TI_ENABLE_CUDA", "TI_ENABLE_VULKAN"):
         monkeypatch.delenv(name, raising=False)
+    for name in ("CUDA", "HIP", "ROCR"):
+        monkeypatch.delenv(f"{name}_VISIBLE_DEVICES", raising=False)
+    for name in ("has_taichi", "taichi_finds_cuda"):
+        monkeypatch.setattr(backends, name, lambda: True)
 
     def has(*vulkan, cuda=0):
         devices = [VulkanDevice(number, *device) for number, device in enumerate(vulkan)]
