@@ -22,7 +22,14 @@ from experiments.design.simulations import Simulations
 from experiments.design.startup import ball_start, checked_train, start_warnings
 from experiments.design.torque_map import ClutchMap
 from experiments.display import Block, Displayed
-from experiments.machine.fit import ball_counts, ball_mass, chamber_capacity, check_clutch
+from experiments.machine.fit import (
+    MOST_MISSING,
+    ball_counts,
+    ball_mass,
+    chamber_capacity,
+    check_clutch,
+    missing_share,
+)
 from experiments.machine.motor import belt_ratio, rated_torque
 from experiments.models.continuum import Estimate
 from experiments.models.continuum import model as continuum
@@ -162,14 +169,14 @@ def required_torque(case: Case) -> float:
 
 
 def _filled(case: Case, mass: float) -> Case:
-    """With `mass` kg rounded up to whole balls of each size, equal in every chamber."""
+    """With `mass` kg rounded up to whole balls, equal in every chamber. A rare size need not get one."""
     vanes, balls = case.rotor.vanes, [ball_mass(case, diameter) for diameter in case.balls.diameters]
-    mix = zip(case.balls.shares, balls, strict=True)
-    chamber = max(
-        sum(math.ceil(share * mass / vanes / ball - 1e-6) * ball for share, ball in mix),
-        max(ball / share for share, ball in zip(case.balls.shares, balls, strict=True)),
-    )
-    return case.changed({"balls.mass_kg": vanes * chamber})
+    mix = list(zip(case.balls.shares, balls, strict=True))
+    counts = [(share * mass / vanes / ball, ball) for share, ball in mix]
+    whole = sum((math.ceil(count - 1e-6) if count > 1 else count) * ball for count, ball in counts)
+    firsts = (ball / share for share, ball in mix)  # the fill at which each size gets one ball
+    lightest = min(fill for fill in firsts if missing_share(case, fill) <= MOST_MISSING)
+    return case.changed({"balls.mass_kg": vanes * max(whole, lightest)})
 
 
 def _heaviest(case: Case) -> float:

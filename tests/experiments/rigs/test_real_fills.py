@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from dem.errors import InputError
-from experiments import balance, load_case
+from experiments import balance, load_case, size
 from experiments.batch.naming import case_name
 from experiments.machine.fit import check_clutch
 from experiments.running.job import fill_rig
@@ -57,6 +57,7 @@ def test_a_laser_analysers_long_table_fills():
     case = load_case(None, mix(diameters.tolist(), shares.tolist()))
     check_clutch(case)
     assert fill_rig("run", case)[0].system.mass.sum() == pytest.approx(3.032, rel=0.01)
+    assert size(case).summary["mass_kg"] == pytest.approx(size().summary["mass_kg"], rel=0.1)
 
 
 @pytest.mark.parametrize("fines", [0.02, 0.08])
