@@ -67,6 +67,7 @@ def random_case(number: int) -> tuple[str, Case]:
         case = case.changed(_test(rng, kind, case))
         try:
             rig_class(kind).check(case)
+            rig_class(kind).build(case)  # Near its capacity, a narrow chamber may still be found overfull.
         except InputError:
             fixed |= _widths(rng, case.drum.radius_mm)
             continue

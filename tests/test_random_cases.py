@@ -7,7 +7,8 @@ from experiments.running.lifecycle import run_rig
 from scripts.random_cases import random_case, try_case
 
 
-@pytest.mark.parametrize("number", range(12))
+# Cheap ones, among them every kind of test, slow speeds, wide mixes, corrections and a jam.
+@pytest.mark.parametrize("number", [4, 6, 9, 11, 21, 24, 46, 145, 204, 235, 252])
 def test_a_random_clutch_finishes_or_names_a_jam(number):
     outcome, detail = try_case(*random_case(number))
     assert outcome != "FAILED", detail

@@ -76,6 +76,8 @@ class Fills:
             "fills": count,
             "torque_by_fill_nm": [fmean(fill["estimates"][self.judged]) for fill in self.fills],
         }
+        if "torque_nm" in pooled:
+            pooled["precision"]["last_fill_torque_nm"] = summaries[-1]["torque_nm"]
         if count < self.needed:
             pooled["warnings"].append(
                 f"solver.precision = {self.wanted:g} was not met in solver.max_fills = {self.most} fills: "

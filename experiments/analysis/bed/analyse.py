@@ -117,7 +117,8 @@ def _summarise_fields(fields: Fields) -> dict[str, float]:
 def _summarise_walls(recording: Recording, balance: ForceBalance) -> dict[str, Any]:
     moments = {wall: balance.wall_moments(wall) for wall in ("inner", "sides")}
     torque = {wall: shear for wall, (shear, _) in moments.items()}
-    solver = recording.result.summary.get("torque_nm") if recording.result.kind == "run" else None
+    summary = recording.result.summary if recording.result.kind == "run" else {}
+    solver = summary.get("precision", {}).get("last_fill_torque_nm") or summary.get("torque_nm")
     return {
         "torque_nm": {**torque, "total": sum(torque.values())},
         "solver_torque_nm": solver and {wall: solver[wall] for wall in (*torque, "total")},

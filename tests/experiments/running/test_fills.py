@@ -57,6 +57,7 @@ def test_fills_are_added_until_the_interval_is_met(tmp_path):
     assert plain["torque_ci95_nm"]["total"] > 0.1 * total >= summary["torque_ci95_nm"]["total"]
     assert found["met"] and found["fills"] == len(set(found["torque_by_fill_nm"])) > 2
     assert found["torque_by_fill_nm"][0] == pytest.approx(plain["torque_nm"]["total"])
+    assert found["torque_by_fill_nm"][-1] == pytest.approx(found["last_fill_torque_nm"]["total"])
     assert total == pytest.approx(np.mean(found["torque_by_fill_nm"]))
     assert (summary["balls"], summary["interval_samples"]) == (plain["balls"], 3 * found["fills"])
     assert f"over {found['fills']} fills" in str(result)
