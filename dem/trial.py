@@ -15,7 +15,7 @@ from dem.engines.trials import Trial
 from dem.materials import Material, contact_law
 from dem.physics.shafts import Controls, Frame
 from dem.physics.walls import plane
-from dem.system import State, System
+from dem.system import Floats, State, System
 
 BOXES = 6
 RADIUS, OVERLAP, DENSITY, SHAKE = 3e-3, 3e-5, 7850.0, 0.02  # m, m, kg/m3, m/s
@@ -49,7 +49,7 @@ def trial(engine: str, balls: int, threads: int) -> Trial:
 def _box(side: int) -> tuple[System, State]:
     """Every contact, with a ball or a wall, has the same overlap."""
     spacing = 2 * RADIUS - OVERLAP
-    position = spacing * np.indices((side,) * 3).reshape(3, -1).T
+    position: Floats = spacing * np.indices((side,) * 3, np.float64).reshape(3, -1).T
     gap, ones = RADIUS - OVERLAP, np.ones(len(position))
     near = [plane(tuple(axis), -gap) for axis in np.eye(3)]
     far = [plane(tuple(-axis), -spacing * (side - 1) - gap) for axis in np.eye(3)]
