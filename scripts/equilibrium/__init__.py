@@ -1,0 +1,1 @@
+"""The runs behind the `equilibrium` model: its constants, and its test."""

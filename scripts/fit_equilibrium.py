@@ -1,0 +1,105 @@
+"""Simulate the random clutches behind the `equilibrium` model, and rewrite validation/equilibrium_runs.json.
+
+    python scripts/fit_equilibrium.py runs/equilibrium
+
+It prints the constants that the building set gives, for `Constants` in validation/equilibrium.py, and the
+errors of the shipped ones on the held-out set. If those errors lead you to change the model, give HELD_OUT new
+seeds. Finished runs are reused, so the script can be interrupted.
+"""
+
+import argparse
+import json
+from dataclasses import asdict
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from equilibrium.clutches import BUILDING, HELD_OUT, Draw, random_clutches
+from experiments.analysis.bed.force_balance import ForceBalance
+from experiments.analysis.bed.samples import chosen_frames
+from experiments.batch.cases import run_cases
+from experiments.batch.task import Outcome
+from experiments.case import load_case
+from experiments.models.equilibrium import case_bed
+from experiments.results.recording import Recording
+from experiments.running.progress import shown_progress
+from validation.equilibrium_runs import FORMAT_VERSION, STORED, building_runs, fit_constants
+from validation.findings.held_out import held_out_groups
+
+SOURCE = "simulated by clutch-dem's torque test, physics version 1; SI units"
+
+
+def simulate(draws: tuple[Draw, ...], folder: Path, frames: float, jobs: int | None) -> list[list[Outcome]]:
+    """Each clutch's runs, one for each fill."""
+    clutches = [
+        [
+            load_case(settings={**settings, "solver.seed": seed, "output.frames_per_revolution": frames})
+            for seed in range(1, draw.fills + 1)
+        ]
+        for draw in draws
+        for settings in random_clutches(draw)
+    ]
+    with shown_progress() as progress:
+        runs = [("run", case) for fills in clutches for case in fills]
+        outcomes = iter(run_cases(runs, folder, jobs=jobs, progress=progress))
+    return [[next(outcomes) for _ in fills] for fills in clutches]
+
+
+def clutch_row(fills: list[Outcome]) -> dict[str, Any]:
+    case, summaries = fills[0].case, [fill.checked() for fill in fills]
+    bed = asdict(case_bed(case, summaries[0]["mass_kg"]))
+    return {
+        "bed": {name: value for name, value in bed.items() if name not in ("known_porosity", "constants")},
+        "speed": case.drive.speed,
+        "layers": fmean(summary["mean_layers"] for summary in summaries),
+    }
+
+
+def building_row(fills: list[Outcome]) -> dict[str, Any]:
+    recording = Recording(fills[0].folder)
+    balance = ForceBalance.of(recording, chosen_frames(recording))
+    (shear, inner), (_, sides) = map(balance.wall_moments, ("inner", "sides"))
+    measured = {"porosity": fills[0].summary["porosity"], "pressure_moments": [inner, sides]}
+    return {**clutch_row(fills), **measured, "wall_friction": shear / inner}
+
+
+def held_out_row(fills: list[Outcome]) -> dict[str, Any]:
+    torques = [[fill.checked()["torque_nm"][wall] for wall in ("inner", "sides")] for fill in fills]
+    return {**clutch_row(fills), "torques": torques}
+
+
+def write(sets: dict[str, list[dict[str, Any]]]) -> None:
+    """One clutch a line, to five figures."""
+
+    def line(row: dict[str, Any]) -> str:
+        return json.dumps(json.loads(json.dumps(row), parse_float=lambda text: float(f"{float(text):.5g}")))
+
+    head = [f'"format_version": {FORMAT_VERSION}', f'"source": {json.dumps(SOURCE)}']
+    lists = [f'"{name}": [\n' + ",\n".join(map(line, rows)) + "\n]" for name, rows in sets.items()]
+    STORED.write_text("{\n" + ",\n".join(head + lists) + "\n}\n", encoding="utf-8")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("folder", type=Path, help="where the runs are kept")
+    parser.add_argument("--jobs", type=int, help="worker processes; by default one for each CPU")
+    parser.add_argument(
+        "--building-only", action="store_true", help="leave the held-out set unseen, and empty"
+    )
+    arguments = parser.parse_args()
+    building = simulate(BUILDING, arguments.folder / "building", 1.5, arguments.jobs)
+    tests = (
+        []
+        if arguments.building_only
+        else simulate(HELD_OUT, arguments.folder / "held-out", 0, arguments.jobs)
+    )
+    write({"building": list(map(building_row, building)), "held_out": list(map(held_out_row, tests))})
+    print(fit_constants(building_runs()))
+    for group in held_out_groups():
+        print(group)
+
+
+if __name__ == "__main__":
+    main()
