@@ -9,5 +9,16 @@ from validation.continuum import (
     side_pressure,
     torque,
 )
+from validation.equilibrium import Bed, out_of_range
 
-__all__ = ["MODELS", "Fill", "Torque", "dimensionless_torque", "implied_friction", "side_pressure", "torque"]
+__all__ = [
+    "MODELS",
+    "Bed",
+    "Fill",
+    "Torque",
+    "dimensionless_torque",
+    "implied_friction",
+    "out_of_range",
+    "side_pressure",
+    "torque",
+]

@@ -3,8 +3,8 @@
     python scripts/fit_equilibrium.py runs/equilibrium
 
 It prints the constants that the building set gives, for `Constants` in validation/equilibrium.py, and the
-errors of the shipped ones on the held-out set. If those errors lead you to change the model, give HELD_OUT new
-seeds. Finished runs are reused, so the script can be interrupted.
+errors of the shipped ones on the held-out set. If those errors lead you to change the model, give HELD_OUT
+new seeds. Finished runs are reused, so the script can be interrupted.
 """
 
 import argparse
@@ -15,6 +15,7 @@ from statistics import fmean
 from typing import Any
 
 from equilibrium.clutches import BUILDING, HELD_OUT, Draw, random_clutches
+
 from experiments.analysis.bed.force_balance import ForceBalance
 from experiments.analysis.bed.samples import chosen_frames
 from experiments.batch.cases import run_cases

@@ -78,7 +78,7 @@ class Bed:
 
     @cached_property
     def porosity(self) -> float:
-        """Po. Each wall loosens the packing beside it; no more so than where the walls are two balls apart."""
+        """Po. Each wall loosens the packing beside it. Walls count as two balls apart at least."""
         if self.known_porosity is not None:
             return self.known_porosity
         bulk, sides, vanes = self.constants.porosity
@@ -91,7 +91,7 @@ class Bed:
 
     @cached_property
     def depth(self) -> float:
-        """h in m, from m = rho b h (2 pi R - pi h - vanes x thickness). A fill too heavy to fit is cut off."""
+        """h in m, from m = rho b h (2 pi R - pi h - vanes x thickness). What cannot fit is cut off."""
         open_radius = self.vanes * self._arc(0.0) / (2 * math.pi)
         area = self.mass / (self.bulk_density * self.width)
         return open_radius - math.sqrt(max(open_radius**2 - area / math.pi, 0.01 * open_radius**2))

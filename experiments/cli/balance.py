@@ -11,8 +11,11 @@ def command(
     case: design_options.DriveFile = None,
     settings: options.Settings = None,
     model: Annotated[
-        str, typer.Option(metavar="NAME", help="Where the balls lie: free-surface (or continuum), or dem.")
-    ] = "continuum",
+        str,
+        typer.Option(
+            metavar="NAME", help="Where the balls lie: equilibrium, free-surface (or continuum), or dem."
+        ),
+    ] = "equilibrium",
     runs: design_options.Runs = None,
     engine: options.Engine = "auto",
     plot: options.Plot = None,

@@ -16,7 +16,9 @@ def command(
         ),
     ],
     case: options.CaseFile = None,
-    model: Annotated[str, typer.Option(metavar="NAME", help="dem, paper or free-surface.")] = "dem",
+    model: Annotated[
+        str, typer.Option(metavar="NAME", help="dem, equilibrium, free-surface or paper.")
+    ] = "dem",
     columns: Annotated[
         str | None,
         typer.Option(metavar="A,B", help="Name the columns of a table without a usable header; - skips one."),

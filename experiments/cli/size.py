@@ -11,7 +11,13 @@ from experiments.cli import design_options, options
 def command(
     case: design_options.DriveFile = None,
     settings: options.Settings = None,
-    model: Annotated[str, typer.Option(metavar="NAME", help="free-surface or paper.")] = "free-surface",
+    model: Annotated[
+        str, typer.Option(metavar="NAME", help="equilibrium, free-surface or paper.")
+    ] = "equilibrium",
+    propose_drum: Annotated[
+        bool,
+        typer.Option("--propose-drum", help="Scale the drum to suit the drive, keeping its proportions."),
+    ] = False,
     verify: Annotated[
         bool, typer.Option("--verify", help="Refine the mass with up to four DEM runs.")
     ] = False,
@@ -36,7 +42,15 @@ def command(
     if out is not None:
         case_file(out, overwrite=overwrite)
     with shown_progress() as progress:
-        sized = size(checked, model=model, verify=verify, runs=runs, engine=engine, progress=progress)
+        sized = size(
+            checked,
+            model=model,
+            propose_drum=propose_drum,
+            verify=verify,
+            runs=runs,
+            engine=engine,
+            progress=progress,
+        )
     saved = None if out is None else sized.save(out, overwrite=overwrite)
     options.show(sized, as_json, plot, case_file=saved)
     if saved and not as_json:

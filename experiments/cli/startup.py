@@ -11,8 +11,11 @@ def command(
     case: design_options.DriveFile = None,
     settings: options.Settings = None,
     model: Annotated[
-        str, typer.Option(metavar="NAME", help="The balls' torque: free-surface, paper, or a map by dem.")
-    ] = "free-surface",
+        str,
+        typer.Option(
+            metavar="NAME", help="The balls' torque: equilibrium, free-surface, paper, or a map by dem."
+        ),
+    ] = "equilibrium",
     out: options.Out = None,
     overwrite: options.Overwrite = False,
     runs: design_options.Runs = None,

@@ -10,6 +10,7 @@ from experiments.machine.drive_train import USUAL_LOAD
 from experiments.machine.motor import belt_ratio, motor_inertia, rated_torque
 from experiments.machine.shape import BED_FILL
 from experiments.models.continuum import model as continuum
+from experiments.models.equilibrium import case_bed
 
 _CLUTCH = (
     *("drive.speed_rpm", "drum.radius_mm", "drum.width_mm"),
@@ -33,14 +34,22 @@ def assumed_in_startup(case: Case, model: str) -> dict[str, Any]:
 def assumed_in_balance(case: Case, model: str, places: dict[str, Any]) -> dict[str, Any]:
     """`places` are the bearings' and the corrections', by their keys."""
     error = () if case.balls.chamber_masses_kg else ("balance.weighing_error_g",)
-    bed = _values(case, _BY_DEM) if model == "dem" else {"packing.porosity": 1 - BED_FILL}
+    bed = _values(case, _BY_DEM) if model == "dem" else {"packing.porosity": bed_porosity(case, model)}
     wanted = _values(case, ("balance.grade", *error))
     return _left_out(case, {**wanted, **places, **bed, **_values(case, _CLUTCH), **_fill(case)})
+
+
+def bed_porosity(case: Case, model: str) -> float:
+    """Of `balance`'s even rings. The poured ring's law would be too loose for a spinning bed."""
+    return case_bed(case).porosity if model == "equilibrium" else case.packing.porosity or 1 - BED_FILL
 
 
 def _start(case: Case, model: str) -> dict[str, Any]:
     if model == "dem":
         bed = _values(case, (*_BY_DEM, "drive.slip"))
+    elif model == "equilibrium":
+        bed = _values(case, ("contact.friction", "contact.rolling_friction", "drive.slip"))
+        bed["packing.porosity"] = case_bed(case).porosity
     else:
         bed = _values(case, ["contact.friction"] if case.contact.wall_friction is None else [])
         bed["packing.porosity"] = continuum(case, fill_from="mass").fill.porosity

@@ -13,14 +13,13 @@ from dem.errors import InputError
 from experiments.case import Case, CaseSource, load_case
 from experiments.case.choices import checked_choice
 from experiments.case.schema import MM
-from experiments.design.assumptions import assumed_in_balance
+from experiments.design.assumptions import assumed_in_balance, bed_porosity
 from experiments.design.printout import balance_blocks
 from experiments.design.simulations import Simulations, unsteady_warnings
 from experiments.design.unbalance import GRADES, Unbalance, achieved_grade, angle, weight_angles
 from experiments.display import Block, Displayed
 from experiments.machine.bodies import drum_body, rotor_body
 from experiments.machine.fit import ball_mass, chamber_area, check_clutch, innermost_radius
-from experiments.machine.shape import BED_FILL
 from experiments.results.plotting import Plotted
 from experiments.running.progress import Progress, silent
 
@@ -49,7 +48,7 @@ class Balancing(Displayed, Plotted):
         bearings = _places(wanted.bearings_mm, case.drum.width_mm)
         grade = achieved_grade(self.unbalance, bearings, mass, speed)
         allowed = wanted.grade * MM * mass / speed
-        tolerance = filling_tolerance(case, allowed)
+        tolerance = filling_tolerance(case, allowed, self.model)
         corrections = self._corrections()
         short = wanted.weight_g and any(plane["weight_angles_deg"] is None for plane in corrections)
         too_light = [f"two weights of balance.weight_g = {wanted.weight_g} are too light"] if short else []
@@ -112,7 +111,7 @@ def balance(
     case: CaseSource = None,
     settings: Mapping[str, Any] | None = None,
     *,
-    model: str = "continuum",
+    model: str = "equilibrium",
     runs: str | Path | None = None,
     engine: str = "auto",
     progress: Progress = silent,
@@ -120,16 +119,17 @@ def balance(
     """The unbalance of the case's fill, as `clutch-dem balance` gives it.
 
     Without `balls.chamber_masses_kg`, the fill is the worst that `balance.weighing_error_g` allows. The
-    models "free-surface" and "continuum" are the same: even rings of balls. With
+    models "equilibrium", "free-surface" and "continuum" take even rings of balls: the first at the spinning
+    bed's own porosity, and the other two, which are the same, at 0.42. With
     `model="dem"` the balls are where a torque test leaves them; it is kept in `runs` (runs/design).
     """
     case = load_case(case, settings)
-    model = checked_choice("model", model, ("free_surface", "continuum", "dem"))
+    model = checked_choice("model", model, ("equilibrium", "free_surface", "continuum", "dem"))
     check_clutch(case)
     masses = case.balls.chamber_masses_kg or _worst_fill(case)
     offsets = _offsets(case, model)
     if model != "dem":
-        parts = np.exp(1j * _chamber_angles(case)) * chamber_moments(case, np.array(masses))
+        parts = np.exp(1j * _chamber_angles(case)) * chamber_moments(case, np.array(masses), model)
         static, couple = Unbalance.of(parts, offsets)
         floor = NOISE * np.abs(parts).sum()
         cleaned = Unbalance(static if abs(static) > floor else 0j, couple if abs(couple) > floor else 0j)
@@ -142,7 +142,7 @@ def balance(
     return Balancing(case, model, masses, Unbalance.of(mass * (x + 1j * y), z), unsteady_warnings([outcome]))
 
 
-def chamber_moments(case: Case, masses: np.ndarray) -> np.ndarray:
+def chamber_moments(case: Case, masses: np.ndarray, model: str = "continuum") -> np.ndarray:
     """Mass x radius of the centre, in kg m, of each of `masses` lying evenly between two vanes.
 
     The arc at radius a spans 2 h = 2 pi/vanes - 2 asin(t/2a), and its first moment is 2 a^2 sin h.
@@ -152,16 +152,15 @@ def chamber_moments(case: Case, masses: np.ndarray) -> np.ndarray:
     arcs = 2 * radii**2 * np.sin(math.pi / case.rotor.vanes - np.arcsin(np.minimum(half_vane / radii, 1)))
     moments = np.concatenate([[0.0], np.cumsum((arcs[1:] + arcs[:-1]) / 2)]) * (radii[0] - radii[1])
     areas = np.array([chamber_area(case, radius) for radius in radii])
-    # The porosity law is for poured rings, which weigh in looser than a spinning bed lies.
-    solid = 1 - case.packing.porosity if case.packing.porosity else BED_FILL
+    solid = 1 - bed_porosity(case, model)
     filled = masses / (solid * case.material.density_kg_m3 * case.drum.width_mm * MM)
     return masses * np.interp(filled, areas[1:], moments[1:] / areas[1:])
 
 
-def filling_tolerance(case: Case, allowed: float) -> float:
+def filling_tolerance(case: Case, allowed: float, model: str = "continuum") -> float:
     """The kg by which every chamber may be out, either way, within `allowed` kg m of static unbalance."""
     mass = case.balls.mass_kg / case.rotor.vanes
-    lighter, heavier = chamber_moments(case, mass * np.array([0.99, 1.01]))
+    lighter, heavier = chamber_moments(case, mass * np.array([0.99, 1.01]), model)
     worst = abs(_worst_signs(case) @ np.exp(1j * _chamber_angles(case)))
     return float(allowed / (worst * (heavier - lighter) / (0.02 * mass)))
 

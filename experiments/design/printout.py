@@ -40,12 +40,22 @@ def size_blocks(case: Case, summary: Summary) -> list[Block]:
     repeats = f"the clutch's heat allows {rounded(summary['starts_per_hour'], 3)} starts an hour"
     duty = ("Required", f"{required}, at a service factor of {case.sizing.service_factor:g}")
     found = [
+        *(_proposed_drum(case) if summary["proposed_drum"] else ()),
         ("Fill", f"{summary['mass_kg']:.4g} kg, which carry {_carried(summary, 'torque_nm')}"),
         ("Chamber", f"{balls}, {1e3 * summary['mass_per_chamber_kg']:.1f} g, in each of {case.rotor.vanes}"),
         ("Start", f"{slip}; the fill warms by {rises['fill']:.3g} K and the drum by {rises['drum']:.3g} K"),
         ("Repeats", f"none: {why}" if (why := summary["why_no_starts"]) else repeats),
     ]
     return [Table([*_drive(case, summary), duty, *trials, *found]), _assumed(summary)]
+
+
+def _proposed_drum(case: Case) -> list[tuple[str, str]]:
+    drum, rotor = case.drum, case.rotor
+    vanes = f"{rotor.vanes} vanes {rotor.vane_thickness_mm:g} mm thick"
+    return [
+        ("Drum", f"{drum.radius_mm:g} mm in radius and {drum.width_mm:g} mm wide, inside"),
+        ("Rotor", f"{vanes}, on a hub of {rotor.hub_radius_mm:g} mm radius"),
+    ]
 
 
 def startup_blocks(case: Case, summary: Summary) -> list[Block]:

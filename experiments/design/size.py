@@ -16,6 +16,7 @@ from experiments.case import Case, CaseSource, load_case
 from experiments.case.choices import checked_choice
 from experiments.case.writing import case_text
 from experiments.design.assumptions import assumed_in_size
+from experiments.design.drum import drum_summary, with_proposed_drum
 from experiments.design.printout import size_blocks
 from experiments.design.run_up import RunUp
 from experiments.design.simulations import Simulations
@@ -31,13 +32,12 @@ from experiments.machine.fit import (
     missing_share,
 )
 from experiments.machine.motor import belt_ratio, rated_torque
-from experiments.models.continuum import Estimate
+from experiments.models.continuum import TORQUE_MODELS, Estimate, TorqueModel
 from experiments.models.continuum import model as continuum
 from experiments.results.folder import check_writable, make_folder
 from experiments.results.plotting import Plotted
 from experiments.results.storage import replacing
 from experiments.running.progress import Progress, silent
-from validation.continuum import MODELS, Model
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -59,6 +59,7 @@ class Sized(Displayed, Plotted):
     start: RunUp
     trials: tuple[Outcome, ...]  # of `verify`, in order
     warnings: tuple[str, ...]
+    drum_proposed: bool = False
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -71,6 +72,7 @@ class Sized(Displayed, Plotted):
             "rated_torque_nm": rated_torque(case),
             "required_torque_nm": required_torque(case),
             "torque_nm": self.torque_map.torque(case.drive.speed, 0.0),
+            "proposed_drum": drum_summary(case) if self.drum_proposed else None,
             "mass_kg": case.balls.mass_kg,
             "mass_per_chamber_kg": case.chamber_masses[0],
             "balls": sum(counts) * case.rotor.vanes,
@@ -100,7 +102,7 @@ class Sized(Displayed, Plotted):
         """Torque against fill by the continuum model, with the required torque and any DEM trials."""
         from experiments.design.plots import size_figure
 
-        case, name = self.case, cast(Model, "free_surface" if self.model == "dem" else self.model)
+        case, name = self.case, cast(TorqueModel, "equilibrium" if self.model == "dem" else self.model)
         masses = np.linspace(0.05, 1, 25) * min(1.6 * case.balls.mass_kg, _heaviest(case))
         estimates = (continuum(case, {"balls.mass_kg": mass}, fill_from="mass") for mass in masses.tolist())
         return size_figure(self.summary, name, masses, [each.torque(name).total for each in estimates])
@@ -119,7 +121,8 @@ def size(
     case: CaseSource = None,
     settings: Mapping[str, Any] | None = None,
     *,
-    model: str = "free_surface",
+    model: str = "equilibrium",
+    propose_drum: bool = False,
     verify: bool = False,
     runs: str | Path | None = None,
     engine: str = "auto",
@@ -128,10 +131,13 @@ def size(
     """The fill that carries the service factor times the motor's torque, as `clutch-dem size` gives it.
 
     The case's own ball mass is ignored. `verify` refines the mass with up to four torque tests at
-    `drive.slip`, which are kept in `runs` (by default runs/design).
+    `drive.slip`, which are kept in `runs` (by default runs/design). `propose_drum` first scales the case's
+    drum and rotor until the fill takes about 60 % of the chambers, and chooses balls if the case gives none.
     """
-    case, name = load_case(case, settings), cast(Model, checked_choice("model", model, MODELS))
+    case, name = load_case(case, settings), cast(TorqueModel, checked_choice("model", model, TORQUE_MODELS))
     checked_train(case)
+    if propose_drum:
+        case = with_proposed_drum(case, required_torque(case), name)
     check_clutch(_filled(case, 0.0))
     case = _filled(case, _continuum_mass(case, name))
     check_clutch(case)
@@ -152,7 +158,7 @@ def size(
             warnings.append("the paper's side-wall torque is too large, so this fill is too light")
     start = ball_start(checked_train(case), clutch)
     warnings = [*warnings, *clutch.warnings, *start_warnings(start, clutch)]
-    return Sized(case, "dem" if verify else name, clutch, start, tuple(trials), tuple(warnings))
+    return Sized(case, "dem" if verify else name, clutch, start, tuple(trials), tuple(warnings), propose_drum)
 
 
 def case_file(out: str | Path, *, overwrite: bool) -> Path:
@@ -188,7 +194,7 @@ def _estimate(case: Case, gap_factor: float) -> Estimate:
     return continuum(case, {"packing.gap_factor": gap_factor}, fill_from="gap-factor")
 
 
-def _continuum_mass(case: Case, name: Model) -> float:
+def _continuum_mass(case: Case, name: TorqueModel) -> float:
     wanted, thinnest = required_torque(case), 1 - 1e-12
     fullest = case.rotor.hub_radius_mm / case.drum.radius_mm
     if _estimate(case, fullest).fill.mass > (heaviest := max(_heaviest(case), 1e-6)):
@@ -197,7 +203,8 @@ def _continuum_mass(case: Case, name: Model) -> float:
         raise InputError(
             f"motor.power_kw = {case.motor.power_kw:g} at drive.speed_rpm = {case.drive.speed_rpm:g} needs "
             f"{wanted:.4g} N m, but this drum carries {most:.4g} N m when full: raise drum.radius_mm to "
-            f"about {case.drum.radius_mm * (1.5 * wanted / most) ** 0.25:.0f}, or widen it"
+            f"about {case.drum.radius_mm * (1.5 * wanted / most) ** 0.25:.0f}, widen it, "
+            "or add --propose-drum"
         )
     gap_factor = brentq(lambda gap: _estimate(case, gap).torque(name).total - wanted, fullest, thinnest)
     return _estimate(case, gap_factor).fill.mass

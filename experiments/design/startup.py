@@ -24,11 +24,11 @@ from experiments.machine.drive_train import DriveTrain
 from experiments.machine.fit import check_clutch
 from experiments.machine.heat import heat_taken, wear_per_joule
 from experiments.machine.motor import belt_ratio, rated_torque
+from experiments.models.continuum import TORQUE_MODELS, TorqueModel
 from experiments.results.folder import check_writable, make_folder
 from experiments.results.plotting import Plotted, save_plot
 from experiments.results.storage import replacing, write_json
 from experiments.running.progress import Progress, silent
-from validation.continuum import MODELS, Model
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -102,7 +102,7 @@ def startup(
     case: CaseSource = None,
     settings: Mapping[str, Any] | None = None,
     *,
-    model: str = "free_surface",
+    model: str = "equilibrium",
     runs: str | Path | None = None,
     engine: str = "auto",
     jobs: int | None = None,
@@ -110,17 +110,17 @@ def startup(
 ) -> Startup:
     """Start the drive with each coupling, as `clutch-dem startup` does. `save` writes the files.
 
-    The ball clutch's torque is from `model`: "free_surface", "paper", or "dem", which measures the map of
-    `[torque_map]` and keeps its runs in `runs` (by default runs/design) for the next call.
+    The ball clutch's torque is from `model`: "equilibrium", "free_surface", "paper", or "dem", which measures
+    the map of `[torque_map]` and keeps its runs in `runs` (by default runs/design) for the next call.
     """
-    case, model = load_case(case, settings), checked_choice("model", model, (*MODELS, "dem"))
+    case, model = load_case(case, settings), checked_choice("model", model, (*TORQUE_MODELS, "dem"))
     train = checked_train(case)
     check_clutch(case)
     rival_laws(case, 1.0)  # Bad input is refused before any simulation.
     if model == "dem":
         clutch = ClutchMap.from_dem(case, Simulations(runs, engine, jobs, progress))
     else:
-        clutch = ClutchMap.from_continuum(case, cast(Model, model))
+        clutch = ClutchMap.from_continuum(case, cast(TorqueModel, model))
     rivals = rival_laws(case, clutch.torque(case.drive.speed, 0.0))
     starts = {
         name: RunUp(train, law, NO_HEAT if name == "rigid" else ALL_TO_THE_DRUM, locks=name != "fluid")

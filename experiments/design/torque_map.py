@@ -12,8 +12,7 @@ from experiments.case import Case
 from experiments.case.schema import RPM
 from experiments.design.simulations import Simulations, unsteady_warnings
 from experiments.machine.heat import PLACES, WALLS, wear_per_joule
-from experiments.models.continuum import model
-from validation.continuum import Model
+from experiments.models.continuum import TorqueModel, model
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,14 +27,14 @@ class ClutchMap:
     warnings: tuple[str, ...]
 
     @classmethod
-    def from_continuum(cls, case: Case, name: Model) -> Self:
-        """The ring turns with the rotor and slides on the drum, so slip has no effect."""
+    def from_continuum(cls, case: Case, name: TorqueModel) -> Self:
+        """The bed slides on the drum, so the torque at `drive.slip` stands for that at any slip."""
         estimate = model(case, fill_from="mass")
         torque = estimate.torque(name)
         inner = torque.inner / torque.total
         shares = {"inner": inner, "sides": 1 - inner, "vanes": 0.0}
         speeds, torques = np.array([case.drive.speed]), np.array([[torque.total]])
-        return cls(speeds, np.ones(1), torques, {**shares, "balls": 0.0}, shares, estimate.warnings)
+        return cls(speeds, np.ones(1), torques, {**shares, "balls": 0.0}, shares, estimate.warnings_of(name))
 
     @classmethod
     def from_dem(cls, case: Case, simulations: Simulations) -> Self:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from dem.errors import InputError
 from experiments.case import Case, CaseSource, load_case
@@ -11,13 +11,17 @@ from experiments.case.schema import MM
 from experiments.display import Block, Displayed, Table
 from experiments.machine.fit import chamber_capacity, innermost_radius
 from experiments.machine.gravity import gravity_warnings
+from experiments.models import equilibrium
 from experiments.results.plotting import Plotted
 from packing.porosity_law import smooth_law
 from validation.continuum import MODELS, Fill, Model, Torque, torque
+from validation.equilibrium import Bed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+TorqueModel: TypeAlias = Model | Literal["equilibrium"]
+TORQUE_MODELS: tuple[TorqueModel, ...] = (*MODELS, "equilibrium")
 _WALLS = {"inner": "inner wall, M1", "sides": "side walls, M2", "total": "total"}
 FILL_SOURCES = ("auto", "mass", "gap-factor")
 THIN_FILL = 2.0
@@ -31,13 +35,34 @@ class Estimate(Displayed, Plotted):
     case: Case
     fill: Fill
     fill_from: str  # "mass" or "gap-factor"
-    warnings: tuple[str, ...]
+    warnings: tuple[str, ...]  # of the fill, and of `paper` and `free_surface`; see `warnings_of`
 
-    def torque(self, model: Model) -> Torque:
-        """In N m, by `paper` or `free_surface`, with the case's wall friction."""
+    @property
+    def bed(self) -> Bed:
+        """The same balls as `equilibrium` sees them, with each step of its formula."""
+        return equilibrium.case_bed(self.case, self._mass)
+
+    def warnings_of(self, model: TorqueModel) -> tuple[str, ...]:
+        """Why this one model may be wrong here."""
+        if model != "equilibrium":
+            return self.warnings
+        return (*_gravity_warnings(self.case), *equilibrium.range_warnings(self.case, self._mass))
+
+    def torque(self, model: TorqueModel) -> Torque:
+        """In N m, by `equilibrium`, `free_surface` or `paper`."""
+        if model == "equilibrium":
+            return equilibrium.case_torque(self.case, self._mass)
+        if model not in MODELS:
+            raise InputError(
+                f"there is no continuum model {model!r}: choose equilibrium, paper or free_surface"
+            )
         return torque(
             model, self.fill, speed=self.case.drive.speed, friction=self.case.contact.friction_on_walls
         )
+
+    @property
+    def _mass(self) -> float | None:
+        return None if self.fill_from == "mass" else self.fill.mass
 
     @property
     def depth(self) -> float:
@@ -47,7 +72,7 @@ class Estimate(Displayed, Plotted):
     @property
     def summary(self) -> dict[str, Any]:
         """What `--json` prints; torques are in N m."""
-        torques = {name: self.torque(name) for name in MODELS}
+        torques, bed = {name: self.torque(name) for name in TORQUE_MODELS}, self.bed
         return {
             "gap_factor": self.fill.gap_factor,
             "porosity": self.fill.porosity,
@@ -56,19 +81,33 @@ class Estimate(Displayed, Plotted):
             "fill_from": self.fill_from,
             "mass_centre_radius_mm": self.fill.mass_centre_radius / MM,
             **{name: {**parts._asdict(), "total": parts.total} for name, parts in torques.items()},
-            "warnings": list(self.warnings),
+            "bed": {
+                "porosity": bed.porosity,
+                "gap_factor": bed.gap_factor,
+                "depth_diameters": bed.depth / bed.diameter,
+                "open_share": bed.open_share,
+                "stress_ratio": {"hoop": bed.hoop_ratio, "axial": bed.axial_ratio},
+                "grip": bed.grip,
+            },
+            "warnings": list(dict.fromkeys([*self.warnings, *self.warnings_of("equilibrium")])),
         }
 
     def blocks(self) -> list[Block]:
-        summary, case = self.summary, self.case
+        summary, case, bed = self.summary, self.case, self.bed
         origin = "the fitted law" if summary["porosity_from"] == "law" else "the case"
-        rows = [(label, *(f"{summary[name][wall]:.3f}" for name in MODELS)) for wall, label in _WALLS.items()]
+        rows = [
+            (label, *(f"{summary[name][wall]:.3f}" for name in TORQUE_MODELS))
+            for wall, label in _WALLS.items()
+        ]
         return [
             f"{summary['mass_kg']:.4g} kg at {case.drive.speed_rpm:g} rpm, "
             f"wall friction {case.contact.friction_on_walls:g}"
             f"\nGap factor {summary['gap_factor']:.4f}, porosity {summary['porosity']:.3f} from {origin}",
-            Table(rows, header=("Torque, N m", *(name.replace("_", " ") for name in MODELS))),
-            "The paper's M2 keeps a pressure on the fill's free surface, which makes it too large.",
+            Table(rows, header=("Torque, N m", *(name.replace("_", " ") for name in TORQUE_MODELS))),
+            f"Use equilibrium. Its bed is {bed.depth / bed.diameter:.2g} balls deep, with a porosity of "
+            f"{bed.porosity:.3f}, K = {bed.hoop_ratio:.2f}, "
+            f"Kz = {bed.axial_ratio:.2f} and e = {bed.grip:.2f}."
+            "\nThe other two leave the hoop stress out of M1, and the paper's M2 is far too large.",
         ]
 
     def figure(self) -> "Figure":
@@ -86,7 +125,7 @@ class Estimate(Displayed, Plotted):
 def model(
     case: CaseSource = None, settings: Mapping[str, Any] | None = None, *, fill_from: str = "auto"
 ) -> Estimate:
-    """The published torque and its free-surface form, as `clutch-dem model` gives them.
+    """The torque by each of the three models, as `clutch-dem model` gives them.
 
     The fill follows from `balls.mass_kg` ("mass") or from `packing.gap_factor` ("gap-factor"). "auto" takes
     the gap factor if the case gives it and gives no mass.
@@ -152,15 +191,18 @@ def _depth(case: Case, fill: Fill) -> float:
     return fill.drum_radius * (1 - fill.gap_factor) / case.balls.mean_diameter
 
 
-def _range_warnings(case: Case, fill: Fill) -> list[str]:
-    diameter = case.balls.mean_diameter
-    warnings = gravity_warnings(
+def _gravity_warnings(case: Case) -> list[str]:
+    return gravity_warnings(
         case, "the models, which leave gravity out, can be far too low: use `clutch-dem run`"
     )
+
+
+def _range_warnings(case: Case, fill: Fill) -> list[str]:
+    diameter, warnings = case.balls.mean_diameter, _gravity_warnings(case)
     if (depth := _depth(case, fill)) < THIN_FILL:
         warnings.append(
-            f"the fill is only {depth:.2g} balls deep, where both models can be far too high: "
-            "check with `clutch-dem run`"
+            f"the fill is only {depth:.2g} balls deep, where the paper and free-surface models can be far "
+            "too high: check with `clutch-dem run`"
         )
     if innermost_radius(case) >= fill.drum_radius or fill.mass > case.rotor.vanes * chamber_capacity(case):
         warnings.append("this fill overfills the chambers: the models leave out the rotor's own volume")

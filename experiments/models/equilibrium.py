@@ -8,6 +8,8 @@ from experiments.machine.gravity import froude_number
 from validation.continuum import Torque
 from validation.equilibrium import Bed, out_of_range
 
+ROLLING_DEPTH = 2.0
+"""In diameters."""
 LEAST_FROUDE = 29.5
 """The slowest clutches that the model was tested on had 30 times gravity at the drum."""
 
@@ -42,9 +44,17 @@ def range_warnings(case: Case, mass: float | None = None) -> list[str]:
         reasons.append("the balls are a mix of sizes")
     if (froude := froude_number(case)) < LEAST_FROUDE:
         reasons.append(f"the spin gives {froude:.2g} g at the drum, not 30 or more")
-    if not reasons:
-        return []
-    return [f"the equilibrium model is untested here ({'; '.join(reasons)}): check with `clutch-dem run`"]
+    if reasons:
+        return [
+            f"the equilibrium model is outside its range ({'; '.join(reasons)}): check with `clutch-dem run`"
+        ]
+    if (
+        depth := min(bed.depth / bed.diameter for bed in _beds(case, mass) if bed.mass or mass == 0)
+    ) < ROLLING_DEPTH:
+        return [
+            f"the fill is only {depth:.2g} balls deep, so it partly rolls: equilibrium is good to about 15 %"
+        ]
+    return []
 
 
 def _beds(case: Case, mass: float | None) -> dict[Bed, float]:

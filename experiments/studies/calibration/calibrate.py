@@ -1,7 +1,7 @@
 """Friction from a table of measured torques."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +16,7 @@ from experiments.case.schema import MM
 from experiments.display import Block, Displayed
 from experiments.machine.fit import check_clutch
 from experiments.models import continuum
+from experiments.models.equilibrium import range_warnings
 from experiments.results.folder import DEFAULT_PARENT, check_writable, make_folder, set_aside
 from experiments.results.plotting import Plotted, save_plot
 from experiments.results.storage import reading_json, write_json
@@ -23,7 +24,6 @@ from experiments.running.progress import Progress, silent
 from experiments.studies.calibration.friction_search import FRICTION, ROLLING, Problem, Simulate, search
 from experiments.studies.calibration.printout import fit_blocks
 from experiments.studies.table_rows import blaming, case_inputs, fills_of, row_case
-from validation.continuum import MODELS
 from validation.measured.fitting import Fit, fit_coefficients, rms_error
 from validation.measured.sheets import is_file
 from validation.measured.tables import ColumnNames, Measurements, TableSource, read_measurements
@@ -85,11 +85,11 @@ def calibrate(
     table lacks. `columns` names the columns of a table with no usable header, as in "speed_rpm,torque_nm",
     and `sheet` picks one sheet of a workbook.
 
-    `model` is "dem", "paper" or "free-surface".
+    `model` is "dem", "equilibrium", "free-surface" or "paper".
     Simulations are kept in `out` (runs/calibration by default) and reused, `jobs` at a time.
     The continuum models answer at once, and write files only if `out` is given.
     """
-    model = checked_choice("model", model, ("dem", *MODELS))
+    model = checked_choice("model", model, ("dem", *continuum.TORQUE_MODELS))
     base = load_case(case, settings)
     table = read_measurements(data, columns, case_inputs(base), sheet)
     rows = _Rows(base, table)
@@ -112,10 +112,12 @@ def calibrate(
         fit = _fit_simulations(rows, simulate, notes)
     else:
         fit = rows.fit_continuum(model)
-        if thin := sum(depth < continuum.THIN_FILL for depth in rows.depths):
+        if model == "equilibrium":
+            notes += rows.range_notes(float(fit.coefficients[0]))
+        elif thin := sum(depth < continuum.THIN_FILL for depth in rows.depths):
             notes.append(
                 f"{thin} of {len(rows.depths)} fills are under {continuum.THIN_FILL:g} balls deep, "
-                "where the continuum models can be far too high: try --model dem"
+                "where this model can be far too high: try --model equilibrium or --model dem"
             )
     keys = ("contact.friction", "contact.rolling_friction")
     fitted = base.changed(dict(zip(keys, fit.coefficients.tolist(), strict=False)))
@@ -155,9 +157,22 @@ class _Rows:
         self.depths = [each.depth for each in self.estimates]
 
     def fit_continuum(self, model: Any) -> Fit:
-        by_fill = np.array([e.torque(model).total / e.case.drive.speed_rpm**2 for e in self.estimates])
-        unit: Floats = by_fill[self.fill] * self.speed_rpm**2
-        fit = fit_coefficients(lambda friction: friction[0] * unit, self.measured, self.fill, [0.1])
+        def at_each_row(torques: list[float]) -> Floats:
+            by_fill = np.array(torques) / [each.case.drive.speed_rpm**2 for each in self.estimates]
+            return by_fill[self.fill] * self.speed_rpm**2
+
+        unit = at_each_row([each.torque(model).total for each in self.estimates])
+        beds = [(each.bed, each.case.drive.speed) for each in self.estimates]
+
+        def predict(coefficients: Floats) -> Floats:
+            mu = float(coefficients[0])
+            if model != "equilibrium":  # The other two are in proportion to the friction.
+                return mu * unit
+            return at_each_row(
+                [replace(bed, friction=mu, ball_friction=mu).torque(w).total for bed, w in beds]
+            )
+
+        fit = fit_coefficients(predict, self.measured, self.fill, [0.1])
         if fit.coefficients[0] > HIGHEST_FRICTION:
             raise InputError(
                 f"{self.table.name} needs a friction of {fit.coefficients[0]:.3g}: "
@@ -165,11 +180,21 @@ class _Rows:
             )
         return fit
 
+    def range_notes(self, friction: float) -> list[str]:
+        """What the equilibrium model says of the first fill that it doubts, and how many it does."""
+        fitted = (each.case.changed({"contact.friction": friction}) for each in self.estimates)
+        doubts = [texts[0] for case in fitted if (texts := range_warnings(case))]
+        return (
+            [f"for {len(doubts)} of {len(self.estimates)} fills, as for this one, {doubts[0]}"]
+            if doubts
+            else []
+        )
+
     def check_simulations(self) -> None:
         if len(self.groups) > MOST_SIMULATED_FILLS:
             raise InputError(
                 f"{self.table.name} has {len(self.groups)} different fills, past the limit of "
-                f"{MOST_SIMULATED_FILLS} for --model dem: keep fewer, or use --model free-surface"
+                f"{MOST_SIMULATED_FILLS} for --model dem: keep fewer, or use --model equilibrium"
             )
         for group, each in zip(self.groups, self.estimates, strict=True):
             with blaming(self.table, group[0]):

@@ -37,7 +37,7 @@ def test_json_is_all_that_is_printed(output, command, key):
 
 @pytest.mark.parametrize("design", [size, startup, balance])
 def test_a_design_prints_as_its_command_does_and_plots(output, design):
-    found = design(EXAMPLES / "fan-drive.toml", model="Free-Surface")
+    found = design(EXAMPLES / "fan-drive.toml", model="Equilibrium")
     printed = output(design.__name__, EXAMPLES / "fan-drive.toml")
     assert str(found) in printed and "wall_thickness_mm=8" in printed
     assert "<table" in found._repr_html_()

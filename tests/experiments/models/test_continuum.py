@@ -58,3 +58,42 @@ def test_plots_even_with_no_friction_and_refuses_an_unknown_format(tmp_path):
 
 def test_a_fill_that_fits_only_without_the_vanes_is_warned_of():
     assert "overfills" in model(settings={"balls.mass_kg": 8.2}).warnings[0]
+
+
+def test_equilibrium_stands_beside_the_other_two_with_the_steps_of_its_formula():
+    summary = model().summary
+    assert summary["equilibrium"].keys() == summary["paper"].keys()
+    assert summary["equilibrium"]["inner"] > summary["paper"]["inner"]
+    assert summary["bed"]["porosity"] < summary["porosity"]  # A spinning bed has no core to loosen it.
+    assert not summary["warnings"]
+
+
+def test_equilibrium_takes_the_same_balls_from_a_gap_factor():
+    by_gap = model(settings={"packing.gap_factor": 0.7})
+    by_mass = model(settings={"balls.mass_kg": by_gap.fill.mass})
+    assert by_gap.torque("equilibrium") == pytest.approx(by_mass.torque("equilibrium"))
+    assert model(settings={"packing.gap_factor": 0}).torque("equilibrium").total > 0
+
+
+def test_equilibrium_adds_unequal_chambers_one_by_one():
+    def total(settings):
+        return model(settings=settings).torque("equilibrium").total
+
+    unequal = total({"balls.chamber_masses_kg": [1.0, 0.3, 0] * 2})
+    assert unequal == pytest.approx((total({"balls.mass_kg": 6}) + total({"balls.mass_kg": 1.8})) / 3)
+
+
+@pytest.mark.parametrize(
+    ("settings", "reason"),
+    [
+        ({"contact.friction": 0.4}, "wall friction is 0.4, not 0.05 to 0.2"),
+        ({"balls.mass_kg": 0.5}, "balls deep, not 1 to"),
+        ({"balls.mass_kg": 1.5}, "partly rolls"),
+        ({"rotor.vanes": 2}, "2 vanes"),
+        ({"drum.width_mm": 30, "balls.mass_kg": 1.5}, "5 balls wide"),
+        ({"balls.diameter_mm": [4, 6]}, "a mix"),
+        ({"drive.speed_rpm": 300}, "9.1 g"),
+    ],
+)
+def test_equilibrium_names_what_is_outside_its_range(settings, reason):
+    assert reason in model(settings=settings).summary["warnings"][-1]

@@ -117,7 +117,7 @@ def test_a_torque_that_no_friction_gives_is_a_failure(tmp_path, simulated):
         ([(6, 3, 832, 21), (6, 0.001, 832, 1)], {}, "line 3: .* less than one ball"),
         ([(6, 1 + n / 50, 832, 21) for n in range(51)], {}, "limit of 50"),
         ([(6, 3, 832, 21500)], {}, "needs a friction of"),
-        ([(6, 3, 832, 21)], {"model": "fluid"}, "choose from dem, paper, free-surface"),
+        ([(6, 3, 832, 21)], {"model": "fluid"}, "choose from dem, paper, free-surface, equilibrium"),
         ([(6, 3, 832, 21)], {"settings": {"contact.wall_friction": 0.2}}, "leave contact.wall_friction out"),
     ],
 )
@@ -180,3 +180,17 @@ def test_a_curve_takes_its_fill_from_the_case_even_a_mix(tmp_path):
     assert fit.summary["from_case"] == pytest.approx({"diameter_mm": 6, "mass_kg": 2.5})
     assert "mass_kg = 2.5 from the case" in str(fit) and "0.0800" in fit._repr_html_()
     assert len(fit.plot().axes) == 3
+
+
+@pytest.mark.parametrize("friction", [0.06, 0.17])
+def test_the_equilibrium_model_finds_the_friction_behind_thin_and_deep_fills(friction):
+    import pandas
+
+    fills = [{"balls.diameter_mm": 6, "balls.mass_kg": mass} for mass in (1.5, 3.0, 6.0)]
+    torques = [
+        model(None, {**fill, "contact.friction": friction}).torque("equilibrium").total for fill in fills
+    ]
+    table = {"diameter_mm": 6, "mass_kg": [1.5, 3.0, 6.0], "speed_rpm": 832, "torque_nm": torques}
+    fit = calibrate(pandas.DataFrame(table), model="equilibrium").summary
+    assert (fit["friction"], fit["rms_error"]) == pytest.approx((friction, 0), abs=1e-6)
+    assert "for 1 of 3 fills" in fit["notes"][0]
