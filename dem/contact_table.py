@@ -6,7 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from dem.mesh_grid import grids_of
+from dem.mesh_touches import touches_now
 from dem.neighbours import close_pairs, close_walls
+from dem.physics.algebra import Vec3
 from dem.physics.contact_law import History, stored_energy
 from dem.physics.contacts import (
     PairContact,
@@ -17,7 +20,8 @@ from dem.physics.contacts import (
     wall_contact,
 )
 from dem.physics.records import from_rows, to_rows, width
-from dem.physics.walls import Wall
+from dem.physics.shafts import in_drum_axes
+from dem.physics.walls import MESH, Wall, with_touch
 from dem.system import Floats, Indices, Springs, State, System, balls_of
 
 # Bounds the memory of NumPy's temporaries.
@@ -51,23 +55,38 @@ def wall_contacts(system: System, state: State, dt: float) -> Contacts:
 def pair_pieces(system: System, state: State, dt: float) -> Iterator[Contacts]:
     """`pair_contacts` in one or more pieces of bounded size."""
     touching = (close_pairs(*balls) + first for first, balls in _chambers(system, state))
-    for bodies, history in _with_history(touching, state.pair_springs):
+    for bodies, history in _with_history(touching, state.pair_springs, system.makeup.history):
         a, b = (balls_of(system, state, index) for index in bodies.T)
         yield _table(bodies, pair_contact(a, b, system.ball_law, reduce_pair(a, b), history, dt), dt)
 
 
 def wall_pieces(system: System, state: State, dt: float) -> Iterator[Contacts]:
     """`wall_contacts` in one or more pieces of bounded size."""
-    touching = (
-        close_walls(*balls, system.wall_rows) + np.array([first, 0], np.int32)
-        for first, balls in _chambers(system, state)
-    )
-    for bodies, history in _with_history(touching, state.wall_springs):
+    makeup, touches = system.makeup, touches_now(system, state)
+    for bodies, history in _with_history(
+        _on_walls(system, state, touches), state.wall_springs, makeup.history
+    ):
         index, wall_index = bodies.T
-        ball = balls_of(system, state, index)
-        wall = from_rows(Wall, system.wall_rows[system.chamber[index], wall_index])
-        contact = wall_contact(ball, wall, system.wall_law, reduce_wall(ball), history, state.frame, dt)
+        ball, place = balls_of(system, state, index), (system.chamber[index], wall_index)
+        wall, own_numbers = from_rows(makeup.wall_record, system.wall_table[place])
+        if makeup.meshes:
+            wall = with_touch(wall, from_rows(Vec3, touches[index, system.touch_numbers[place]]))
+        law = makeup.law_of_wall(system.wall_law, own_numbers)
+        contact = wall_contact(ball, wall, law, reduce_wall(ball), history, state.frame, dt, makeup.shapes)
         yield _table(bodies, contact, dt)
+
+
+def _on_walls(system: System, state: State, touches: Floats) -> Iterator[Indices]:
+    """Each chamber's overlapping (ball, wall)."""
+    is_mesh, meshes = from_rows(Wall, system.wall_rows).shape == MESH, grids_of(system)
+    for first, (position, radius, chamber) in _chambers(system, state):
+        on_drum = to_rows(in_drum_axes(from_rows(Vec3, position), state.frame)), radius
+        bodies = close_walls(position, radius, chamber, system.wall_rows, on_drum, meshes)
+        bodies[:, 0] += first
+        if meshes is not None:
+            place = system.chamber[bodies[:, 0]], bodies[:, 1]
+            bodies = bodies[~is_mesh[place] | touches[bodies[:, 0], system.touch_numbers[place]].any(axis=1)]
+        yield bodies
 
 
 def _chambers(system: System, state: State) -> Iterator[tuple[int, tuple[Floats, Floats, Indices]]]:
@@ -76,7 +95,10 @@ def _chambers(system: System, state: State) -> Iterator[tuple[int, tuple[Floats,
         yield first, (state.position[first:end], system.radius[first:end], system.chamber[first:end])
 
 
-def _with_history(touching: Iterable[Indices], springs: Springs) -> Iterator[tuple[Indices, History]]:
+def _with_history(
+    touching: Iterable[Indices], springs: Springs, layout: History
+) -> Iterator[tuple[Indices, History]]:
+    springs = springs.fitted(layout)
     known = _keys(springs.bodies)
     pieces = (
         rows[start : start + ROWS_AT_ONCE]
@@ -85,12 +107,12 @@ def _with_history(touching: Iterable[Indices], springs: Springs) -> Iterator[tup
     )
     for bodies in pieces:
         wanted = _keys(bodies)
-        history = np.zeros((len(wanted), width(History)))
+        history = np.zeros((len(wanted), width(layout)))
         if len(known):
             place = np.searchsorted(known, wanted).clip(max=len(known) - 1)
             found = known[place] == wanted
             history[found] = springs.history[place[found]]
-        yield bodies, from_rows(History, history)
+        yield bodies, from_rows(layout, history)
 
 
 def _keys(bodies: Indices) -> np.ndarray:

@@ -8,7 +8,7 @@ from dem.engines.interface import Stretch, Tally
 from dem.errors import Fault, InputError, SimulationError
 from dem.physics.algebra import Vec3
 from dem.physics.records import from_rows
-from dem.physics.walls import Wall, clearance
+from dem.physics.walls import Wall, clearance_at
 from dem.system import State, System
 from dem.time_step import stability_limit
 
@@ -65,7 +65,7 @@ def _lost_ball(system: System, state: State) -> str | None:
     for chamber, rows in enumerate(system.wall_rows):
         centres = from_rows(Vec3, state.position[starts[chamber] : starts[chamber + 1]])
         for index, row in enumerate(rows):
-            behind = np.flatnonzero(clearance(from_rows(Wall, row), centres).distance < 0)
+            behind = np.flatnonzero(clearance_at(from_rows(Wall, row), centres, state.frame).distance < 0)
             if len(behind):
                 return f"ball {starts[chamber] + behind[0]} is outside chamber {chamber}, behind wall {index}"
     return None

@@ -1,16 +1,19 @@
 """Which balls are near one another, or near a wall, on the CPU."""
 
-from typing import Any
-
 import numpy as np
+from numba.core import cgutils
+from numpy.typing import NDArray
 
+from dem.mesh_grid import MeshGrids, least_distance
 from dem.native.jit import compiled, kernel
-from dem.native.lanes import Lanes, on_lanes
+from dem.native.lanes import Lanes, Pointer, Value, on_lanes
 from dem.physics.algebra import Vec3
-from dem.physics.records import unflatten, width
-from dem.physics.walls import Wall, clearance
+from dem.physics.records import columns, flatten, from_rows, unflatten, width
+from dem.physics.triangles import TOUCHES
+from dem.physics.walls import MESH, SHAPES, Clearance, Wall, turns
 from dem.system import Floats, Indices
 
+_SHAPE, _SIZE = columns(Wall).shape, columns(Wall).size
 # Cells widen when there would be more than this many for each ball.
 MOST_CELLS_PER_BALL = 16
 
@@ -29,10 +32,37 @@ def close_pairs(position: Floats, reach: Floats, chamber: Indices, of: slice = s
     return np.concatenate([crossing[np.argsort(crossing[:, 0], kind="stable")], pairs[~earlier]])
 
 
-def close_walls(position: Floats, reach: Floats, chamber: Indices, wall_rows: Floats) -> Indices:
-    """Sorted rows (ball, wall of its chamber) whose distance is under reach[ball]."""
-    near = _near_walls(*_plain(position, reach, chamber), np.ascontiguousarray(wall_rows))
+def close_walls(
+    position: Floats,
+    reach: Floats,
+    chamber: Indices,
+    wall_rows: Floats,
+    on_drum: tuple[Floats, Floats] | None = None,
+    meshes: MeshGrids | None = None,
+) -> Indices:
+    """Sorted rows (ball, wall of its chamber) whose distance is under reach[ball], or for a mesh may be.
+
+    `on_drum` holds the positions in the drum's axes and the reaches that count for the walls that turn.
+    """
+    near, rows = (
+        np.zeros((len(position), wall_rows.shape[1]), np.bool_),
+        np.require(wall_rows, float, ["C", "W"]),
+    )
+    turning = np.ascontiguousarray(turns(from_rows(Wall, rows)) > 0.5)
+    _mark_near(*_plain(position, reach, chamber), rows, ~turning, meshes, near)
+    if turning.any():
+        _mark_near(*_plain(*(on_drum or (position, reach)), chamber), rows, turning, meshes, near)
     return np.ascontiguousarray(np.argwhere(near), dtype=np.int32)
+
+
+def clearance_of_row(lanes: Lanes, row: Pointer, point: Vec3) -> Clearance:
+    """For one lane: `clearance` from a wall's row, which computes that wall's shape alone."""
+    builder, wall = lanes.builder, unflatten(Wall, lanes.broadcast(row, width(Wall)))
+    found = cgutils.alloca_once(builder, lanes.type.element, size=width(Clearance), zfill=True)
+    for index, shape in enumerate(SHAPES):
+        with builder.if_then(builder.fcmp_ordered("==", lanes.first(wall.shape), lanes.first(index))):
+            lanes.store_columns(found, flatten(shape(wall, point)))
+    return unflatten(Clearance, lanes.load_columns(found, width(Clearance)))
 
 
 def _plain(position: Floats, reach: Floats, chamber: Indices) -> tuple[Floats, Floats, Indices]:
@@ -45,19 +75,31 @@ def _plain(position: Floats, reach: Floats, chamber: Indices) -> tuple[Floats, F
 
 
 @on_lanes(1)
-def wall_distance(lanes: Lanes, wall: Any, point: Any) -> Any:
+def wall_distance(lanes: Lanes, wall: Pointer, point: Pointer) -> Value:
     """From compiled code: the distance from a wall's row to a row that starts with x, y, z."""
-    shape = unflatten(Wall, lanes.broadcast(wall, width(Wall)))
-    return lanes.first(clearance(shape, Vec3(*lanes.broadcast(point, 3))).distance)
+    return lanes.first(clearance_of_row(lanes, wall, Vec3(*lanes.broadcast(point, 3))).distance)
 
 
-@compiled
-def _near_walls(position: Floats, reach: Floats, chamber: Indices, wall_rows: Floats) -> Any:
-    near = np.empty((len(position), wall_rows.shape[1]), np.bool_)
+@kernel
+def _mark_near(
+    position: Floats,
+    reach: Floats,
+    chamber: Indices,
+    wall_rows: Floats,
+    chosen: NDArray[np.bool_],
+    meshes: MeshGrids | None,
+    near: NDArray[np.bool_],
+) -> None:
+    """For the `chosen` of (chambers, walls)."""
     for ball in range(len(position)):
         for wall in range(wall_rows.shape[1]):
-            near[ball, wall] = wall_distance(wall_rows[chamber[ball], wall], position[ball]) < reach[ball]
-    return near
+            if chosen[chamber[ball], wall]:
+                row = wall_rows[chamber[ball], wall]
+                distance = wall_distance(row, position[ball])
+                if meshes is not None:  # noqa: SIM102  Numba drops the branch only if the test stands alone.
+                    if row[_SHAPE] == MESH:
+                        distance = least_distance(meshes, int(row[_SIZE]) // TOUCHES, position[ball])
+                near[ball, wall] = distance < reach[ball]
 
 
 @compiled
@@ -100,7 +142,7 @@ def _close_pairs(position: Floats, reach: Floats, chamber: Indices, first: int, 
 
 
 @compiled
-def _cells(position: Floats, reach: Floats) -> tuple[Any, int, int, int]:
+def _cells(position: Floats, reach: Floats) -> tuple[NDArray[np.int64], int, int, int]:
     """Each ball's cell, the strides of a row and a sheet, and the cell count; the grid has an empty rim."""
     low, span = np.zeros(3), np.zeros(3)
     widest = 1e-12

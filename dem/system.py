@@ -10,15 +10,28 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dem.errors import InputError
+from dem.makeup import Makeup
 from dem.physics.algebra import Vec3
-from dem.physics.contact_law import ContactLaw, History
+from dem.physics.contact_law import ContactLaw, History, PartHeat
 from dem.physics.motion import Ball
-from dem.physics.records import from_rows, to_rows, width
+from dem.physics.records import blank, flatten, from_rows, to_rows, width
 from dem.physics.shafts import Frame
-from dem.physics.walls import Wall
+from dem.physics.triangles import TOUCHES
+from dem.physics.walls import MESH, Wall, shapes_of, turns
 
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int32]
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """A surface of triangles, in the axes of the member that carries it. `mesh_walls` makes it a wall."""
+
+    corners: Floats  # (triangles, 3, 3), m
+
+    def __post_init__(self) -> None:
+        if self.corners.shape[1:] != (3, 3) or not len(self.corners) or not np.isfinite(self.corners).all():
+            raise InputError("a mesh needs at least one triangle, each of three finite corners")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +44,8 @@ class System:
     walls: tuple[tuple[Wall, ...], ...]  # per chamber, equally many in each
     ball_law: ContactLaw
     wall_law: ContactLaw
+    own_laws: tuple[ContactLaw, ...] = ()  # one for each wall of a chamber, in place of `wall_law`
+    meshes: tuple[Mesh, ...] = ()
 
     def __post_init__(self) -> None:
         if not len(self.radius) == len(self.mass) == len(self.chamber) > 0:
@@ -41,6 +56,50 @@ class System:
             raise InputError("balls must be listed chamber by chamber, each in a chamber that has walls")
         if len({len(walls) for walls in self.walls}) != 1:
             raise InputError("every chamber must have the same number of walls")
+        if self.own_laws and list(map(blank, self.own_laws)) != [blank(self.wall_law)] * len(self.walls[0]):
+            raise InputError("own_laws needs a law for each wall of a chamber, with the parts of wall_law")
+        touches = list(range(TOUCHES * len(self.meshes)))
+        if any(sorted(wall.size for wall in walls if wall.shape == MESH) != touches for walls in self.walls):
+            raise InputError("every chamber must hold the mesh_walls of each mesh, and of no other")
+
+    @cached_property
+    def makeup(self) -> Makeup:
+        laws, walls = (self.ball_law, self.wall_law), from_rows(Wall, self.wall_rows)
+        differs = (self._law_rows != flatten(self.wall_law)).any(axis=0)
+        remembers = any(
+            part is not None for law in laws for part in (law.static_friction, law.twisting, law.core)
+        )
+        return Makeup(
+            ball_law=blank(self.ball_law),
+            wall_law=blank(self.wall_law),
+            own_numbers=tuple(np.flatnonzero(differs).tolist()),
+            history=blank(History)._replace(twist=0.0, slipping=0.0) if remembers else blank(History),
+            part_heat=blank(PartHeat) if any(law.has_parts for law in laws) else None,
+            shapes=shapes_of(walls),
+            turning=bool(np.any(turns(walls))),
+            meshes=len(self.meshes),
+        )
+
+    @property
+    def wall_laws(self) -> tuple[ContactLaw, ...]:
+        """The law of each wall of a chamber."""
+        return self.own_laws or (self.wall_law,) * len(self.walls[0])
+
+    @cached_property
+    def wall_table(self) -> Floats:
+        """`wall_rows`, each followed by the numbers of its law that `makeup.own_numbers` names."""
+        own = self._law_rows[:, list(self.makeup.own_numbers)]
+        return np.concatenate([self.wall_rows, np.broadcast_to(own, (len(self.walls), *own.shape))], axis=2)
+
+    @cached_property
+    def touch_numbers(self) -> Indices:
+        """Which of a ball's touches each (chamber, wall) stands for; 0 if it is no mesh's."""
+        walls = from_rows(Wall, self.wall_rows)
+        return np.where(walls.shape == MESH, walls.size, 0).astype(np.int32)
+
+    @property
+    def _law_rows(self) -> Floats:
+        return np.array([flatten(law) for law in self.wall_laws], float).reshape(-1, width(self.wall_law))
 
     @cached_property
     def chamber_starts(self) -> Indices:
@@ -65,6 +124,12 @@ class Springs:
     bodies: Indices = field(default_factory=lambda: np.zeros((0, 2), np.int32))
     history: Floats = field(default_factory=lambda: np.zeros((0, width(History))))
 
+    def fitted(self, history: History) -> "Springs":
+        """With the columns of `history`, so that a bed can go on under a law with more parts or fewer."""
+        if (missing := width(history) - self.history.shape[1]) == 0:
+            return self
+        return Springs(self.bodies, np.pad(self.history, ((0, 0), (0, max(missing, 0))))[:, : width(history)])
+
     @classmethod
     def joined(cls, parts: Sequence["Springs"]) -> "Springs":
         if len(parts) == 1:
@@ -82,6 +147,7 @@ class State:
     frame: Frame = field(default_factory=Frame)
     pair_springs: Springs = field(default_factory=Springs)  # bodies: lower ball, higher ball
     wall_springs: Springs = field(default_factory=Springs)  # bodies: ball, wall of its chamber
+    touches: Floats | None = None  # (balls, touches, 3) on the meshes, at the last step
 
     @classmethod
     def at_rest(cls, position: ArrayLike, frame: Frame | None = None) -> "State":

@@ -21,7 +21,7 @@ def stability_limit(system: System, rate: float) -> float:
 
     No normal mode is faster than sqrt(2) rate (Gershgorin), which two lone balls reach.
     """
-    damping = max(system.ball_law.damping, system.wall_law.damping)
+    damping = max(law.damping for law in (system.ball_law, system.wall_law, *system.own_laws))
     return _limit(math.sqrt(2) * rate, damping / 2)
 
 
@@ -51,7 +51,7 @@ def rate_under_load(system: System, force: float) -> float:
 def rate_in_impact(system: System, speed: float) -> float:
     """The rate of the smallest ball at the peak of a Hertz impact on a wall at `speed` m/s."""
     radius, mass = system.smallest_radius, system.mass.min()
-    modulus = system.wall_law.root_normal_modulus**2 / 2
+    modulus = max(law.root_normal_modulus for law in (system.wall_law, *system.own_laws)) ** 2 / 2
     overlap = (15 * mass * speed**2 / (16 * modulus * math.sqrt(radius))) ** 0.4
     return math.sqrt(2 * modulus * math.sqrt(radius * overlap) / mass)
 

@@ -9,10 +9,10 @@ import numpy as np
 from dem.errors import InputError
 from dem.native.jit import kernel
 from dem.native.lanes import Lanes, on_lanes
-from dem.neighbours import close_pairs, close_walls
+from dem.neighbours import clearance_of_row, close_pairs, close_walls
 from dem.physics.algebra import Vec3, maximum
-from dem.physics.records import flatten, to_rows, unflatten, width
-from dem.physics.walls import Wall, clearance
+from dem.physics.records import flatten, to_rows
+from dem.physics.walls import Wall
 from dem.system import Floats, Indices
 
 SWELLING = 0.01
@@ -139,8 +139,7 @@ def _push_walls(position: Floats, push: Floats, radius: Floats, touches: Indices
 @on_lanes(1)
 def _push_from_wall(lanes: Lanes, wall: Any, centre: Any, radius: Any, push: Any) -> Any:
     """Adds to one ball's push, and returns its true gap to the wall."""
-    shape = unflatten(Wall, lanes.broadcast(wall, width(Wall)))
-    distance, normal = clearance(shape, Vec3(*lanes.broadcast(centre, 3)))
+    distance, normal = clearance_of_row(lanes, wall, Vec3(*lanes.broadcast(centre, 3)))
     (size,) = lanes.broadcast(radius, 1)
     depth = maximum((1 + SWELLING) * size - distance, 0.0)
     lanes.store_columns(push, flatten(Vec3(*lanes.broadcast(push, 3)) + depth * normal))

@@ -2,8 +2,9 @@
 
 import sys
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
 
+from dem.engines.assorted import by_makeup
 from dem.engines.choice import choose
 from dem.engines.interface import Engine
 from dem.engines.taichi_engine.backends import has_taichi as has_taichi
@@ -64,4 +65,4 @@ def start_engine(
         return NumbaEngine(systems, states, threads, skin)
     from dem.engines.taichi_engine.engine import TaichiEngine
 
-    return TaichiEngine(systems, states, name, threads, skin)
+    return by_makeup(systems, states, partial(TaichiEngine, name=name, threads=threads, skin=skin))

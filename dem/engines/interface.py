@@ -1,6 +1,6 @@
 """What every engine takes and gives. Engines own memory layout and loops, and no physics.
 
-One step is: every contact's loads (`pair_contact`, `wall_contact`), then `turn_shafts`, then `move`.
+One step is: the touches on meshes, every contact's loads, then `turn_shafts`, then `move`.
 A ball's loads are summed in a fixed order, so neither the lists' age nor the thread count changes a bit.
 """
 
@@ -44,6 +44,7 @@ class Tally:
     peak_overlap: float  # m; not finite if the state is not
     peak_rate: float  # 1/s, the largest sqrt(sum of a ball's normal stiffnesses / its mass)
     frame: Frame  # at the end
+    part_heat: Floats | None = None  # (chambers, PartHeat fields), of walls and pairs, if a law has parts
 
     @property
     def walls(self) -> WallLoad:

@@ -12,7 +12,14 @@ from llvmlite import binding
 from dem.caches import writable_cache
 
 _DEM = Path(__file__).parents[1]
-_SOURCES = ("physics/*.py", "native/*.py", "neighbours.py", "engines/numba_engine/*.py")
+_SOURCES = (
+    "physics/*.py",
+    "native/*.py",
+    "neighbours.py",
+    "mesh_*.py",
+    "makeup.py",
+    "engines/numba_engine/*.py",
+)
 
 
 def processor_features() -> str:

@@ -5,7 +5,7 @@ the two are written out here as shuffles: compilers make slow hardware gathers o
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
@@ -14,6 +14,12 @@ from numba.extending import intrinsic
 
 from dem.native.jit import processor_features
 from dem.physics.algebra import Real, Traced
+
+Value: TypeAlias = ir.Value
+Pointer: TypeAlias = ir.Value
+"""The address of an array's item, inside the compiler."""
+Index: TypeAlias = ir.Value
+"""A 64-bit integer, inside the compiler."""
 
 QUAD = 4
 WIDEST = 8 if "+avx512f" in processor_features() else QUAD
@@ -54,30 +60,32 @@ class Lanes:
         holds = builder.fcmp_ordered(">" if operation == "max" else "<", *values)
         return holds if operation == "less" else builder.select(holds, *values)
 
-    def at(self, pointer: ir.Value, index: ir.Value | int, stride: int = 1) -> ir.Value:
+    def at(self, pointer: Pointer, index: Index | int, stride: int = 1) -> ir.Value:
         """The address of item `index` x `stride`."""
-        index = _INT64(index) if isinstance(index, int) else index
-        return self.builder.gep(pointer, [self.builder.mul(index, _INT64(stride))], inbounds=True)
+        return self.builder.gep(pointer, [self.times(index, stride)], inbounds=True)
 
-    def index(self, pointer: ir.Value, offset: int) -> ir.Value:
+    def times(self, a: Index | int, b: Index | int) -> Index:
+        return self.builder.mul(*(_INT64(factor) if isinstance(factor, int) else factor for factor in (a, b)))
+
+    def index(self, pointer: Pointer, offset: Index | int) -> ir.Value:
         """An entry of an int32 array, widened for addressing."""
         return self.builder.zext(self.builder.load(self.at(pointer, offset)), _INT64)
 
-    def prefetch(self, pointer: ir.Value, offset: int) -> None:
+    def prefetch(self, pointer: Pointer, offset: int) -> None:
         """Ask for the cache line of an item that will be needed soon."""
         address = self.builder.bitcast(self.at(pointer, offset), cgutils.voidptr_t)
         signature = ir.FunctionType(ir.VoidType(), [address.type, _INT32, _INT32, _INT32])
         hint = cgutils.get_or_insert_function(self.builder.module, signature, "llvm.prefetch.p0")
         self.builder.call(hint, [address, _INT32(0), _INT32(3), _INT32(1)])
 
-    def run_of(self, first: ir.Value, end: ir.Value) -> list[ir.Value]:
+    def run_of(self, first: Index, end: Index) -> list[ir.Value]:
         """Consecutive indices, one a lane; lanes past the end repeat the last."""
         builder = self.builder
         last = builder.sub(end, _INT64(1))
         indices = [builder.add(first, _INT64(lane)) for lane in range(self.count)]
         return [builder.select(builder.icmp_signed("<", index, last), index, last) for index in indices]
 
-    def broadcast(self, row: ir.Value, columns: int) -> list[Traced]:
+    def broadcast(self, row: Pointer, columns: int) -> list[Traced]:
         """One row, the same in every lane."""
         return [self._traced(self._shuffle(self._load(row, c, 1), [0] * self.count)) for c in range(columns)]
 
@@ -92,15 +100,15 @@ class Lanes:
             total = self.builder.fadd(total, self.builder.extract_element(vector, _INT32(lane)))
         return total
 
-    def load_columns(self, block: ir.Value, columns: int) -> list[Traced]:
+    def load_columns(self, block: Pointer, columns: int) -> list[Traced]:
         """From a block stored column by column."""
         return [self._traced(self._load(block, c * self.count, self.count)) for c in range(columns)]
 
-    def store_columns(self, block: ir.Value, values: Sequence[Real]) -> None:
+    def store_columns(self, block: Pointer, values: Sequence[Real]) -> None:
         for column, value in enumerate(values):
             self._store(block, column * self.count, self._vector(value))
 
-    def gather(self, rows: Sequence[ir.Value], columns: int) -> list[Traced]:
+    def gather(self, rows: Sequence[Pointer], columns: int) -> list[Traced]:
         """One row into each lane. Loading half vectors does the first round of the transpose for free."""
         half, values = self.count // 2, []
         for column in range(0, columns, half):
@@ -109,7 +117,7 @@ class Lanes:
             values += self._transposed(joined)
         return [self._traced(value) for value in values[:columns]]
 
-    def scatter(self, rows: Sequence[ir.Value], values: Sequence[Real]) -> None:
+    def scatter(self, rows: Sequence[Pointer], values: Sequence[Real]) -> None:
         """Each lane into its row, which must be a whole number of vectors."""
         for row, parts in zip(rows, self._as_rows(values), strict=True):
             for number, part in enumerate(parts):
@@ -146,11 +154,11 @@ class Lanes:
         order = ir.Constant(ir.VectorType(_INT32, len(mask)), list(mask))
         return self.builder.shuffle_vector(a, a if b is None else b, order)
 
-    def _load(self, pointer: ir.Value, offset: int, count: int) -> ir.Value:
+    def _load(self, pointer: Pointer, offset: int, count: int) -> ir.Value:
         kind = ir.VectorType(_DOUBLE, count)
         return self.builder.load(self.builder.bitcast(self.at(pointer, offset), kind.as_pointer()), align=8)
 
-    def _store(self, pointer: ir.Value, offset: int, vector: ir.Value) -> None:
+    def _store(self, pointer: Pointer, offset: int, vector: ir.Value) -> None:
         address = self.builder.bitcast(self.at(pointer, offset), vector.type.as_pointer())
         self.builder.store(vector, address, align=8)
 

@@ -5,6 +5,7 @@ function by calling it with traced values, each operation on which emits one ins
 therefore chooses with `where`, never with `if`.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -27,6 +28,8 @@ class Traced:
 
     value: Any
     emit: Callable[..., Any]
+
+    __array_ufunc__ = None
 
     def __add__(self, other: Real) -> Real:
         return _trace("add", self, other)
@@ -54,6 +57,21 @@ class Traced:
 
     def __neg__(self) -> Real:
         return _trace("neg", self)
+
+    def __abs__(self) -> Real:
+        return _trace("max", self, -self)
+
+    def __pow__(self, exponent: float) -> Real:
+        """Powers are built from roots and products, because Vulkan has no other in double precision."""
+        if not isinstance(exponent, int | float) or 8 * exponent % 1 or abs(exponent) > 16:
+            raise TypeError("an exponent must be a multiple of 1/8, from -16 to 16")
+        whole, eighths = divmod(int(8 * abs(exponent)), 8)
+        factors, root = [self] * whole, self
+        for bit in (4, 2, 1):
+            root = sqrt(root) if eighths % (2 * bit) else root
+            factors += [root] if eighths & bit else []
+        power = math.prod(factors[1:], start=factors[0]) if factors else 1.0
+        return 1.0 / power if exponent < 0 else power
 
     def __lt__(self, other: Real) -> Real:
         return _trace("less", self, other)
@@ -83,7 +101,23 @@ def _function(operation: str, plain: Callable[..., Real]) -> Callable[..., Real]
 sqrt = _function("sqrt", np.sqrt)
 maximum = _function("max", np.maximum)
 minimum = _function("min", np.minimum)
-where = _function("where", np.where)
+_where = _function("where", np.where)
+
+
+def where(condition: Real, chosen: Real, otherwise: Real) -> Real:
+    if isinstance(condition, bool | np.bool_):
+        return chosen if condition else otherwise
+    return _where(condition, chosen, otherwise)
+
+
+def cube_root(x: Real) -> Real:
+    """Two of Halley's steps from a mean of square roots: within 1e-5 for x from 0.002 to 200."""
+    root = sqrt(x)
+    root = (1 / 3) * root + (2 / 3) * sqrt(root)
+    for _ in range(2):
+        cube = root * root * root
+        root = root * (cube + 2.0 * x) / (2.0 * cube + x + TINY)
+    return root
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,15 +143,16 @@ class Vec3:
     def __rmul__(self, factor: Real) -> "Vec3":
         return Vec3(factor * self.x, factor * self.y, factor * self.z)
 
+    __mul__ = __rmul__
 
-def dot(a: Vec3, b: Vec3) -> Real:
-    return a.x * b.x + a.y * b.y + a.z * b.z
+
+ZERO = Vec3(0.0, 0.0, 0.0)
+
+
+def dot(a: Vec3 | Real, b: Vec3 | Real) -> Real:
+    """Of two vectors, or of two numbers."""
+    return a.x * b.x + a.y * b.y + a.z * b.z if isinstance(a, Vec3) else a * b
 
 
 def cross(a: Vec3, b: Vec3) -> Vec3:
     return Vec3(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x)
-
-
-def across(vector: Vec3, normal: Vec3) -> Vec3:
-    """The part of `vector` at right angles to the unit vector `normal`."""
-    return vector - dot(vector, normal) * normal

@@ -5,15 +5,34 @@ SI units. With overlap d, reduced radius R* and reduced mass m*, the stiffnesses
     kn = 2 E* sqrt(R* d)    (Hertz)        kt = 8 G* sqrt(R* d)    (Mindlin, no slip)
 
 Sources: Johnson, Contact Mechanics (1985), ch. 4 and 7; Tsuji, Tanaka and Ishida (1992) for the dashpot;
-Iwashita and Oda (1998) for the rolling spring and slider.
+Iwashita and Oda (1998) for the rolling spring and slider. `contact_parts` adds to this law.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
 
 from dem.physics.algebra import TINY, Real, Vec3, cross, dot, maximum, minimum, sqrt
 
 # A tangential force also spins a solid sphere, so it meets 2/7 of the mass that a normal force does.
 ROOT_TANGENTIAL_MASS = (2 / 7) ** 0.5
+
+
+CoreLaw: TypeAlias = Callable[["ContactLaw", "Reduced", "Kinematics", "History", Real], "Response"]
+
+
+class FrictionTable(NamedTuple):
+    """Straight lines between points, level after the last: mu(v) = mu(0) + sum of bend x min(v, knot)."""
+
+    knots: tuple[Real, ...]  # m/s
+    bends: tuple[Real, ...]  # s/m, the slope before a knot less that after it
+
+
+class Oil(NamedTuple):
+    """E' is twice the real E*."""
+
+    viscosity: Real  # Pa s
+    viscosity_over_modulus: Real  # s, over E'
+    load_root: Real  # W^(1/3) over sqrt(d/R*)
 
 
 class ContactLaw(NamedTuple):
@@ -24,6 +43,17 @@ class ContactLaw(NamedTuple):
     damping: Real  # dashpot coefficient over sqrt(m* k)
     friction: Real
     rolling_friction: Real
+    # A part that is None is left out.
+    static_friction: Real = None
+    friction_table: FrictionTable | None = None
+    twisting: Real = None  # the real patch's radius over the softened one's
+    oil: Oil | None = None
+    core: CoreLaw | None = None  # in place of `hertz_mindlin`
+
+    @property
+    def has_parts(self) -> bool:
+        parts = self.static_friction, self.friction_table, self.twisting, self.oil
+        return any(part is not None for part in parts)
 
 
 class Reduced(NamedTuple):
@@ -42,6 +72,9 @@ class History(NamedTuple):
 
     shear: Vec3
     roll: Vec3
+    # Kept only where a law needs them.
+    twist: Real = None  # a third such spring, about the normal
+    slipping: Real = None  # 1 or 0
 
 
 class Kinematics(NamedTuple):
@@ -53,6 +86,16 @@ class Kinematics(NamedTuple):
     sliding: Vec3  # m/s, of the surfaces, in the contact plane
     rolling: Vec3  # rad/s, relative spin in the contact plane
     twist: Real  # rad/s, the bodies' mean spin about the normal
+    twisting: Real = 0.0  # rad/s, their relative spin about it
+    mismatch: Real = 0.0  # (r2 - r1)/(r1 + r2): 0 for like balls, 1 against a wall
+
+
+class PartHeat(NamedTuple):
+    """The J, of all the heat, that come from each part. Static and tabled friction act by sliding."""
+
+    sliding: Real = 0.0
+    twisting: Real = 0.0
+    oil: Real = 0.0
 
 
 class Response(NamedTuple):
@@ -65,11 +108,13 @@ class Response(NamedTuple):
     heat: Real  # J, from every dashpot and slider
     sliding_heat: Real  # J, the part made by sliding
     history: History
+    energy: Real = None  # J stored, if not as `stored_energy` has it
+    part_heat: PartHeat | None = None
 
 
 class Slider(NamedTuple):
-    resistance: Vec3
-    spring: Vec3
+    resistance: Vec3 | Real
+    spring: Vec3 | Real
     heat: Real
 
 
@@ -104,11 +149,13 @@ def hertz_mindlin(
         stiffness=kn,
         heat=normal_heat + shear.heat + roll.heat,
         sliding_heat=shear.heat,
-        history=History(shear.spring, roll.spring),
+        history=history._replace(shear=shear.spring, roll=roll.spring),
     )
 
 
-def spring_slider(spring: Vec3, velocity: Vec3, root_k: Real, dashpot: Real, limit: Real, dt: Real) -> Slider:
+def spring_slider(
+    spring: Vec3 | Real, velocity: Vec3 | Real, root_k: Real, dashpot: Real, limit: Real, dt: Real
+) -> Slider:
     """A spring k and a dashpot `dashpot` sqrt(k) side by side, behind a slider that gives way at `limit`."""
     stretch = root_k * dt
     trial = spring + stretch * velocity
@@ -132,6 +179,9 @@ def carry(spring: Vec3, normal: Vec3, twist_angle: Real) -> Vec3:
 
 
 def stored_energy(overlap: Real, response: Response) -> Real:
-    """Elastic energy in J: 4/15 kn d^2 in the Hertz spring, plus the two tangential springs."""
-    shear, roll = response.history
-    return (4 / 15) * response.stiffness * overlap * overlap + 0.5 * (dot(shear, shear) + dot(roll, roll))
+    """Elastic energy in J: 4/15 kn d^2 in the Hertz spring, plus the tangential springs."""
+    if response.energy is not None:
+        return response.energy
+    shear, roll, twist, _ = response.history
+    springs = dot(shear, shear) + dot(roll, roll) + (0.0 if twist is None else twist * twist)
+    return (4 / 15) * response.stiffness * overlap * overlap + 0.5 * springs

@@ -1,12 +1,14 @@
 """A ball against a ball or a wall: from the bodies' motion, through the contact law, to their loads."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from dem.physics.algebra import TINY, Real, Vec3, across, cross, dot, maximum, sqrt, where
-from dem.physics.contact_law import ContactLaw, History, Kinematics, Reduced, Response, hertz_mindlin
+from dem.physics.algebra import TINY, Real, Vec3, cross, dot, maximum, sqrt, where
+from dem.physics.contact_law import ContactLaw, History, Kinematics, Reduced, Response
+from dem.physics.contact_parts import respond
 from dem.physics.motion import Ball, Load
 from dem.physics.shafts import Frame
-from dem.physics.walls import Wall, clearance
+from dem.physics.walls import Wall, clearance_at
 
 
 class WallLoad(NamedTuple):
@@ -49,13 +51,14 @@ def pair_contact(
     """Two balls touch in the middle of their overlap, which keeps angular momentum."""
     between = a.position - b.position
     distance = sqrt(dot(between, between) + TINY)
-    normal = (1.0 / distance) * between
+    per_distance = 1.0 / distance
+    normal = per_distance * between
     overlap = maximum(a.radius + b.radius - distance, 0.0)
     arm_a, arm_b = a.radius - 0.5 * overlap, b.radius - 0.5 * overlap
     motion = _kinematics(
         overlap, normal, a.velocity - b.velocity, arm_a * a.spin + arm_b * b.spin, a.spin, b.spin
-    )
-    response = hertz_mindlin(law, reduced, motion, history, dt)
+    )._replace(mismatch=(b.radius - a.radius) * per_distance)
+    response = respond(law, reduced, motion, history, dt)
 
     force = response.normal_force * normal + response.shear_force
     turning = cross(response.shear_force, normal)
@@ -69,10 +72,17 @@ def pair_contact(
 
 
 def wall_contact(
-    ball: Ball, wall: Wall, law: ContactLaw, reduced: Reduced, history: History, frame: Frame, dt: Real
+    ball: Ball,
+    wall: Wall,
+    law: ContactLaw,
+    reduced: Reduced,
+    history: History,
+    frame: Frame,
+    dt: Real,
+    shapes: Sequence[int] | None = None,
 ) -> WallContact:
     """A ball touches a wall on the wall's surface, so friction on the drum has the drum's radius as arm."""
-    arm, normal = clearance(wall, ball.position)
+    arm, normal = clearance_at(wall, ball.position, frame, shapes)
     point = ball.position - arm * normal
     on_drum = wall.on_drum > 0.5
     wall_spin = where(on_drum, frame.drum_speed - frame.rotor_speed, 0.0)
@@ -80,8 +90,8 @@ def wall_contact(
     overlap = maximum(ball.radius - arm, 0.0)
     motion = _kinematics(
         overlap, normal, ball.velocity - wall_velocity, arm * ball.spin, ball.spin, Vec3(0.0, 0.0, wall_spin)
-    )
-    response = hertz_mindlin(law, reduced, motion, history, dt)
+    )._replace(mismatch=1.0)
+    response = respond(law, reduced, motion, history, dt)
 
     force = response.normal_force * normal + response.shear_force
     ball_torque = arm * cross(response.shear_force, normal) + response.rolling_torque
@@ -99,12 +109,14 @@ def _kinematics(
     overlap: Real, normal: Vec3, velocity: Vec3, rim_spin: Vec3, spin_a: Vec3, spin_b: Vec3
 ) -> Kinematics:
     """`rim_spin` is the sum of arm x spin over both bodies, m/s."""
-    separation = dot(velocity, normal)
+    separation, relative_spin = dot(velocity, normal), spin_a - spin_b
+    twisting = dot(relative_spin, normal)
     return Kinematics(
         overlap=overlap,
         normal=normal,
         approach=-separation,
         sliding=velocity - separation * normal + cross(normal, rim_spin),
-        rolling=across(spin_a - spin_b, normal),
+        rolling=relative_spin - twisting * normal,
         twist=0.5 * dot(spin_a + spin_b, normal),
+        twisting=twisting,
     )

@@ -38,6 +38,8 @@ class Frame(NamedTuple):
     # Carried along because Vulkan has no f64 trigonometry.
     rotor_cos: Real = 1.0
     rotor_sin: Real = 0.0
+    lead_cos: Real = 1.0  # of the drum's angle less the rotor's
+    lead_sin: Real = 0.0
 
 
 class FrameStep(NamedTuple):
@@ -57,17 +59,18 @@ def turn_shafts(
     rotor_speed = _next_speed(frame.rotor_speed, controls.rotor, rotor_torque, dt)
     drum_speed = _next_speed(frame.drum_speed, controls.drum, drum_torque, dt)
     angle = rotor_speed * dt
-    square = angle * angle
-    cos = 1.0 - square * (1 / 2 - square * (1 / 24 - square * (1 / 720)))
-    sin = angle * (1.0 - square * (1 / 6 - square * (1 / 120)))
+    rotor_cos, rotor_sin = _turned(frame.rotor_cos, frame.rotor_sin, angle)
+    lead_cos, lead_sin = _turned(frame.lead_cos, frame.lead_sin, (drum_speed - rotor_speed) * dt)
     after = Frame(
         time=frame.time + dt,
         rotor_speed=rotor_speed,
         drum_speed=drum_speed,
         rotor_angle=frame.rotor_angle + angle,
         drum_angle=frame.drum_angle + drum_speed * dt,
-        rotor_cos=frame.rotor_cos * cos - frame.rotor_sin * sin,
-        rotor_sin=frame.rotor_sin * cos + frame.rotor_cos * sin,
+        rotor_cos=rotor_cos,
+        rotor_sin=rotor_sin,
+        lead_cos=lead_cos,
+        lead_sin=lead_sin,
     )
     felt = FrameStep(
         dt=dt,
@@ -79,8 +82,36 @@ def turn_shafts(
 
 
 def in_rotor_axes(vector: Vec3, frame: Frame) -> Vec3:
-    cos, sin = frame.rotor_cos, frame.rotor_sin
+    """From the lab's."""
+    return _seen_turned(vector, frame.rotor_cos, frame.rotor_sin)
+
+
+def in_drum_axes(vector: Vec3, frame: Frame) -> Vec3:
+    """From the rotor's."""
+    return _seen_turned(vector, frame.lead_cos, frame.lead_sin)
+
+
+def from_drum_axes(vector: Vec3, frame: Frame) -> Vec3:
+    """To the rotor's."""
+    return _seen_turned(vector, frame.lead_cos, -frame.lead_sin)
+
+
+def past_drum(position: Vec3, velocity: Vec3, frame: Frame) -> Vec3:
+    """A point's velocity relative to the drum, in the rotor's axes."""
+    spin = frame.drum_speed - frame.rotor_speed
+    return velocity - Vec3(-spin * position.y, spin * position.x, 0.0)
+
+
+def _seen_turned(vector: Vec3, cos: Real, sin: Real) -> Vec3:
     return Vec3(cos * vector.x + sin * vector.y, cos * vector.y - sin * vector.x, vector.z)
+
+
+def _turned(old_cos: Real, old_sin: Real, angle: Real) -> tuple[Real, Real]:
+    """The cosine and sine of an angle that has grown by one step's `angle`."""
+    square = angle * angle
+    cos = 1.0 - square * (1 / 2 - square * (1 / 24 - square * (1 / 720)))
+    sin = angle * (1.0 - square * (1 / 6 - square * (1 / 120)))
+    return old_cos * cos - old_sin * sin, old_sin * cos + old_cos * sin
 
 
 def _next_speed(speed: Real, shaft: Shaft, ball_torque: Real, dt: Real) -> Real:

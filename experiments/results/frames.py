@@ -11,7 +11,7 @@ from dem.system import Floats, Indices, State, System
 from experiments.machine.geometry import turned
 from experiments.results.folder import FRAMES
 from experiments.results.storage import put, reading_hdf5, writing_hdf5
-from experiments.results.system_file import MOTION_UNITS, write_contacts
+from experiments.results.system_file import MOTION_UNITS, read_shafts, write_contacts, write_shafts
 
 AXES = ("rotor", "lab")
 _CONTACT_FIELDS = ("force", "normal_force", "sliding_power")
@@ -25,6 +25,7 @@ class FrameContacts:
     force: Floats
     normal_force: Floats
     sliding_power: Floats
+    normal: Floats | None = None  # in the rotor's axes; kept only with meshes, whose normals are dear to find
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,7 @@ class Snapshot:
     def of(cls, state: State, pairs: Any, walls: Any) -> "Snapshot":
         """From a state and its two `dem.contact_table.Contacts`."""
         kept = (
-            FrameContacts(*(getattr(table, name) for name in ("bodies", *_CONTACT_FIELDS)))
+            FrameContacts(*(getattr(table, name) for name in ("bodies", *_CONTACT_FIELDS, "normal")))
             for table in (pairs, walls)
         )
         return cls(state.frame, state.position, state.velocity, state.spin, *kept)
@@ -89,23 +90,26 @@ def write_frame(folder: Path, sample: int, system: System, state: State, dt: flo
     """Named by the samples taken so far, so a resumed run writes the same files again."""
     (folder / FRAMES).mkdir(exist_ok=True)
     with writing_hdf5(folder / FRAMES / f"{sample:08d}.h5", "frame") as file:
-        put(file, "shafts", [float(value) for value in state.frame], ", ".join(Frame._fields))
+        write_shafts(file, state.frame)
         for name, units in MOTION_UNITS.items():
             put(file, name, getattr(state, name).astype(np.float32), units)
-        write_contacts(file, system, state, dt, ("bodies", *_CONTACT_FIELDS), np.float32)
+        names = ("bodies", *_CONTACT_FIELDS, *(["normal"] if system.meshes else []))
+        write_contacts(file, system, state, dt, names, np.float32)
 
 
 def frame_time(path: Path) -> float:
     with reading_hdf5(path, "frame") as file:
-        return Frame(*file["shafts"][()].tolist()).time
+        return read_shafts(file).time
 
 
 def read_frame(path: Path) -> Snapshot:
     with reading_hdf5(path, "frame") as file:
         position, velocity, spin = (file[name][()] for name in MOTION_UNITS)
-        shafts = Frame(*file["shafts"][()].tolist())
+        shafts = read_shafts(file)
         return Snapshot(shafts, position, velocity, spin, _contacts(file["pairs"]), _contacts(file["walls"]))
 
 
 def _contacts(group: Any) -> FrameContacts:
-    return FrameContacts(*(group[name][()] for name in ("bodies", *_CONTACT_FIELDS)))
+    return FrameContacts(
+        *(group[name][()] for name in ("bodies", *_CONTACT_FIELDS, "normal") if name in group)
+    )

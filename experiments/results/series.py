@@ -28,6 +28,7 @@ UNITS = {
     "wall_sliding_heat": "J, the part of wall_heat made by sliding",
     "wall_work": "J, by each (chamber, wall) on the balls",
     "pair_heat": "J, between the balls of each chamber",
+    "part_heat": "J, of each chamber's heat: by sliding, by twisting and in oil; if the law has parts",
     "peak_overlap": "m",
     "peak_rate": "1/s",
 }
@@ -99,6 +100,7 @@ class Series(Mapping[str, np.ndarray], Displayed):
             wall_sliding_heat=walls.sliding_heat,
             wall_work=walls.work,
             pair_heat=tally.pair_heat,
+            **({} if tally.part_heat is None else {"part_heat": tally.part_heat}),
             peak_overlap=tally.peak_overlap,
             peak_rate=tally.peak_rate,
         )

@@ -9,7 +9,7 @@ import numpy as np
 from dem.errors import InputError
 from dem.physics.algebra import Vec3
 from dem.physics.records import from_rows, to_rows
-from dem.physics.walls import Wall, clearance
+from dem.physics.walls import MESH, Wall, clearance_at
 from dem.system import Floats, Indices
 from experiments.results.folder import RESULT
 from experiments.results.frames import (
@@ -73,10 +73,15 @@ class Snapshots:
     def wall_points(self, snapshot: Snapshot) -> Floats:
         """Where each of the snapshot's wall contacts lies on its wall, in the rotor's axes."""
         ball, wall = snapshot.walls.bodies.T
-        rows = self.result.system.wall_rows[self.chamber[ball], wall]
+        walls = from_rows(Wall, self.result.system.wall_rows[self.chamber[ball], wall])
         centre = snapshot.position[ball].astype(np.float64)
-        distance, normal = clearance(from_rows(Wall, rows), from_rows(Vec3, centre))
-        return centre - distance[:, None] * to_rows(normal)
+        distance, normal = clearance_at(walls, from_rows(Vec3, centre), snapshot.shafts)
+        arm = distance[:, None] * to_rows(normal)
+        if snapshot.walls.normal is not None:
+            arm = np.where(
+                (walls.shape == MESH)[:, None], self.radius[ball, None] * snapshot.walls.normal, arm
+            )
+        return centre - arm
 
     @cached_property
     def _stored_state(self) -> Snapshot:
@@ -94,7 +99,7 @@ class Snapshots:
 
         def kept(contacts: FrameContacts, shift: tuple[int, int]) -> FrameContacts:
             rows = (first <= contacts.bodies[:, 0]) & (contacts.bodies[:, 0] < stop)
-            part = FrameContacts(*(column[rows] for column in vars(contacts).values()))
+            part = FrameContacts(*(column[rows] for column in vars(contacts).values() if column is not None))
             return replace(part, bodies=part.bodies - np.array(shift, np.int32))
 
         position, velocity, spin = (

@@ -12,10 +12,13 @@ import numba
 from benchmarks.beds import WARM_UP_STEPS, in_turns, settled_bed
 from benchmarks.tables import print_table
 from dem.engines.interface import Stretch
-from dem.engines.numba_engine.blocks import move_balls, touch_pairs, touch_walls
+from dem.engines.numba_engine import contact_loops as loops
 from dem.engines.numba_engine.engine import NumbaEngine
 from dem.engines.numba_engine.layout import LANES, MOVE_LANES, Bed, ContactList, Tile, aligned
+from dem.engines.numba_engine.moving import move_balls
+from dem.engines.numba_engine.stepping import touch_pairs, touch_walls
 from dem.native.lanes import Lanes, on_lanes
+from dem.native.routines import build_routine
 
 REPEATS, ROUNDS = 100, 31
 CHAINS, LINKS = 12, 64
@@ -40,7 +43,10 @@ def measure(folder: Path) -> None:
     print_table(f"A step of the default bed on {LANES} lanes", ["Pass", "ns a ball"], rows)
 
     each = nanoseconds["Pairs"] / sum(pairs.count[0] for _, _, pairs, _ in groups)
-    count = len(re.findall(X86_MULTIPLICATION, _pairs.inspect_asm(_pairs.signatures[0])))
+    assembly = build_routine(
+        "pairs", partial(loops.touch_pairs, bed.system.makeup), LANES, loops.PAIR_ARGUMENTS
+    ).get_asm_str()
+    count = len(re.findall(X86_MULTIPLICATION, assembly))
     header = ["Multiplications a pair", "Peak, G/s", "ns a pair at the peak", "ns a pair"]
     print_table(
         "The arithmetic limit", header, [[str(count), *(f"{x:.1f}" for x in (peak, count / peak, each))]]
@@ -61,17 +67,14 @@ def _on_each(function: Callable[..., None], groups: list[Any]) -> None:
 
 @uncached
 def _pairs(bed: Bed, tile: Tile, pairs: ContactList, _walls: ContactList) -> None:
-    count, law = -(-pairs.count[0] // LANES), bed.laws[0]
     for _ in range(REPEATS):
-        touch_pairs(pairs.links, pairs.blocks, count, bed.balls, law, bed.controls, bed.loads, tile.peaks)
+        touch_pairs(bed, tile, pairs)
 
 
 @uncached
 def _walls(bed: Bed, tile: Tile, _pairs: ContactList, walls: ContactList) -> None:
-    count, law, frame = -(-walls.count[0] // LANES), bed.laws[1], tile.frame
-    links, blocks, balls = walls.links, walls.blocks, bed.balls
     for _ in range(REPEATS):
-        touch_walls(links, blocks, count, balls, bed.walls, law, bed.controls, frame, bed.loads, tile.peaks)
+        touch_walls(bed, tile, walls)
 
 
 @uncached

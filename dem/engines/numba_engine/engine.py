@@ -12,7 +12,7 @@ import numpy as np
 
 from dem.engines.interface import Stretch, Tally
 from dem.engines.numba_engine.group import Group
-from dem.engines.numba_engine.layout import HISTORY
+from dem.physics.records import width
 from dem.system import Springs, State, System
 
 BALLS_PER_TEAM_MEMBER = 400
@@ -80,7 +80,7 @@ def _chamber(system: System, state: State, chamber: int) -> tuple[System, State]
     )
     motion = state.position[own], state.velocity[own], state.spin[own]
     history = springs(state.pair_springs, (first, first)), springs(state.wall_springs, (first, 0))
-    return part, State(*motion, state.frame, *history)
+    return part, State(*motion, state.frame, *history, None if state.touches is None else state.touches[own])
 
 
 def _joined_state(groups: list[Group]) -> State:
@@ -88,8 +88,9 @@ def _joined_state(groups: list[Group]) -> State:
     if len(groups) == 1:
         return groups[0].state()
     motion = np.empty((3, sum(len(group.system.radius) for group in groups), 3))
-    pairs = _Pile(sum(contacts.count[0] for group in groups for contacts in group.pairs))
-    walls = _Pile(sum(contacts.count[0] for group in groups for contacts in group.walls))
+    columns, touches = width(groups[0].system.makeup.history), []
+    pairs = _Pile(sum(contacts.count[0] for group in groups for contacts in group.pairs), columns)
+    walls = _Pile(sum(contacts.count[0] for group in groups for contacts in group.walls), columns)
     first = 0
     for group in groups:
         part = group.state()
@@ -101,16 +102,18 @@ def _joined_state(groups: list[Group]) -> State:
         )
         pairs.add(part.pair_springs, (first, first))
         walls.add(part.wall_springs, (first, 0))
+        touches += [] if part.touches is None else [part.touches]
         first, frame = end, part.frame
         del part
-    return State(motion[0], motion[1], motion[2], frame, pairs.springs(), walls.springs())
+    on_meshes = np.concatenate(touches) if touches else None
+    return State(motion[0], motion[1], motion[2], frame, pairs.springs(), walls.springs(), on_meshes)
 
 
 class _Pile:
     """Room for at most `capacity` springs."""
 
-    def __init__(self, capacity: int) -> None:
-        self.bodies, self.history = np.empty((capacity, 2), np.int32), np.empty((capacity, HISTORY))
+    def __init__(self, capacity: int, columns: int) -> None:
+        self.bodies, self.history = np.empty((capacity, 2), np.int32), np.empty((capacity, columns))
         self.used = 0
 
     def add(self, springs: Springs, shift: tuple[int, int]) -> None:
@@ -123,10 +126,12 @@ class _Pile:
 
 
 def _joined_tally(parts: list[Tally]) -> Tally:
+    by_part = [part.part_heat for part in parts if part.part_heat is not None]
     return Tally(
         np.concatenate([part.wall_sums for part in parts]),
         np.concatenate([part.pair_heat for part in parts]),
         float(np.max([part.peak_overlap for part in parts])),
         float(np.max([part.peak_rate for part in parts])),
         parts[0].frame,
+        np.concatenate(by_part) if by_part else None,
     )

@@ -6,11 +6,25 @@ is less than its bodies' allowances, so a few fast balls do not thicken the list
 
 import numpy as np
 
-from dem.engines.numba_engine.blocks import prepare_pairs, prepare_walls
-from dem.engines.numba_engine.layout import HISTORY, LANES, LINK_ROW, RADIUS, VELOCITY, Bed, ContactList, Tile
+from dem.engines.numba_engine.contact_loops import prepare_pairs, prepare_walls
+from dem.engines.numba_engine.layout import (
+    LANES,
+    LINK_ROW,
+    ON_DRUM,
+    RADIUS,
+    REDUCED,
+    VELOCITY,
+    WALL_SHAPE,
+    Bed,
+    ContactList,
+    Tile,
+)
 from dem.native.jit import kernel
 from dem.neighbours import wall_distance
+from dem.physics.walls import ENDLESS, MESH
 from dem.system import Floats
+
+LAST_ENDLESS = ENDLESS[-1]
 
 
 @kernel
@@ -68,9 +82,9 @@ def prune(bed: Bed, tile: Tile, contacts: ContactList, walls: bool) -> None:
             links[idle, link] = spare
         _copy_history(blocks, idle, idle, 0.0)
     if walls:
-        prepare_walls(links, blocks, block_count, bed.balls)
+        prepare_walls(links, blocks, block_count, blocks.shape[1], bed.balls)
     else:
-        prepare_pairs(links, blocks, block_count, bed.balls)
+        prepare_pairs(links, blocks, block_count, blocks.shape[1], bed.balls)
     contacts.count[0] = count
 
 
@@ -79,6 +93,10 @@ def _near(bed: Bed, a: int, b: int, walls: bool) -> bool:
     balls, anchors = bed.balls, bed.anchors
     reach = balls[a, RADIUS] + anchors[a, 3]
     if walls:
+        # A mesh's distance is not known here, and a turning wall's is changing: such candidates all stay.
+        shape = bed.walls[b, WALL_SHAPE]
+        if shape == MESH or (shape > LAST_ENDLESS and bed.walls[b, ON_DRUM]):
+            return True
         return wall_distance(bed.walls[b], balls[a]) < reach
     reach += balls[b, RADIUS] + anchors[b, 3]
     apart = 0.0
@@ -95,5 +113,5 @@ def _key(a: int, b: int) -> np.int64:
 @kernel
 def _copy_history(blocks: Floats, source: int, target: int, factor: float) -> None:
     lanes, start, end = np.uint64(LANES), np.uint64(source), np.uint64(target)
-    for column in range(HISTORY):
+    for column in range(np.uint64(REDUCED), np.uint64(blocks.shape[1])):
         blocks[end // lanes, column, end % lanes] = factor * blocks[start // lanes, column, start % lanes]

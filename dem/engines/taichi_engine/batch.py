@@ -14,15 +14,15 @@ from dem.engines.taichi_engine.layout import (
     SPAN,
     STASHED,
     Chunk,
-    Mark,
+    Records,
     Span,
-    Stashed,
 )
 from dem.engines.taichi_engine.tracing import QUAD, quads
+from dem.mesh_touches import touch_rows
 from dem.physics.motion import Ball
-from dem.physics.records import columns, flatten, from_rows, to_rows, width
+from dem.physics.records import Layout, columns, flatten, from_rows, to_rows, width
 from dem.physics.shafts import Frame
-from dem.physics.walls import Wall
+from dem.physics.triangles import TOUCHES
 from dem.system import Floats, Indices, Springs, State, System, balls_of
 
 # What an empty place holds: a ball that no load moves and no distance makes stray.
@@ -31,10 +31,11 @@ EMPTY_ALLOWANCE = 1e150
 
 
 class Batch:
-    """Chambers are numbered through the whole batch, and so are chunks and places."""
+    """Systems of one makeup. Chambers are numbered through the whole batch, and so are chunks and places."""
 
     def __init__(self, systems: Sequence[System]) -> None:
-        self.systems = list(systems)
+        self.systems, self.makeup = list(systems), systems[0].makeup
+        self.records = Records(self.makeup)
         self.chamber_starts = _starts([len(system.walls) for system in systems])
         self.system_of = np.repeat(np.arange(len(systems)), np.diff(self.chamber_starts))
         self.chamber_balls = np.concatenate([np.diff(system.chamber_starts) for system in systems])
@@ -64,9 +65,10 @@ class Batch:
         return table
 
     def wall_rows(self) -> Floats:
-        walls = np.concatenate([system.wall_rows.reshape(-1, width(Wall)) for system in self.systems])
-        rows = _blank(Wall, len(walls))
-        rows[:, : width(Wall)] = walls
+        size = width(self.records.wall)
+        walls = np.concatenate([system.wall_table.reshape(-1, size) for system in self.systems])
+        rows = _blank(self.records.wall, len(walls))
+        rows[:, :size] = walls
         return rows
 
     def ball_rows(self, states: Sequence[State]) -> Floats:
@@ -77,23 +79,31 @@ class Batch:
         return rows
 
     def mark_blocks(self, states: Sequence[State], lanes: int) -> Floats:
-        rows = np.zeros((self.size, width(Mark)))
-        rows[:, MARK.allowance] = EMPTY_ALLOWANCE
+        rows = np.zeros((self.size, width(self.records.mark)))
+        rows[:, flatten((MARK.allowance, self.records.mark.drum_allowance))] = EMPTY_ALLOWANCE
         for state, places in zip(states, self.places, strict=True):
             rows[np.ix_(places, flatten(MARK.anchor))] = state.position
-        return rows.reshape(-1, lanes, width(Mark)).transpose(0, 2, 1)
+        return rows.reshape(-1, lanes, width(self.records.mark)).transpose(0, 2, 1)
+
+    def touch_rows(self, states: Sequence[State]) -> Floats:
+        rows = np.zeros((self.size, self.makeup.meshes * TOUCHES, QUAD))
+        for system, state, places in zip(self.systems, states, self.places, strict=True):
+            rows[places] = touch_rows(system, state)[:-2]
+        return rows
 
     def stash(self, states: Sequence[State]) -> tuple[Floats, Indices]:
         """The states' springs as stashed rows, and the spans that find them."""
         owners, partners, histories = [], [], []
         for state, places in zip(states, self.places, strict=True):
-            pairs, walls = state.pair_springs, state.wall_springs
+            pairs, walls = (
+                own.fitted(self.makeup.history) for own in (state.pair_springs, state.wall_springs)
+            )
             owners += [places[pairs.bodies[:, 0]], places[walls.bodies[:, 0]]]
             partners += [places[pairs.bodies[:, 1]], -1 - walls.bodies[:, 1]]
             histories += [pairs.history, walls.history]
         owner = np.concatenate(owners)
-        rows = _blank(Stashed, len(owner))
-        rows[:, flatten(STASHED.history)] = np.concatenate(histories)
+        rows = _blank(self.records.stashed, len(owner))
+        rows[:, flatten(self.records.stashed.history)] = np.concatenate(histories)
         rows[:, STASHED.partner] = np.concatenate(partners)
         spans = np.zeros((self.size, width(Span)), np.int32)
         spans[:, SPAN.stash_count] = np.bincount(owner, minlength=self.size)
@@ -107,7 +117,9 @@ class Batch:
         counts = spans[places, SPAN.stash_count]
         owner = np.repeat(np.arange(len(places)), counts)
         numbers = np.arange(len(owner)) + (spans[places, SPAN.stash_row] - _starts(counts)[:-1])[owner]
-        stashed = from_rows(Stashed, stash.reshape(-1, quads(Stashed) * QUAD)[numbers])
+        stashed = from_rows(
+            self.records.stashed, stash.reshape(-1, quads(self.records.stashed) * QUAD)[numbers]
+        )
         partner = stashed.partner.astype(np.int32)
         is_wall = partner < 0
         other = np.where(is_wall, -1 - partner, np.searchsorted(places, partner))
@@ -132,5 +144,5 @@ def _starts(counts: Any) -> NDArray[np.int64]:
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
 
 
-def _blank(kind: type, count: int) -> Floats:
+def _blank(kind: Layout, count: int) -> Floats:
     return np.zeros((count, quads(kind) * QUAD))

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dem.engines.taichi_engine.layout import Arrays
+from dem.engines.taichi_engine.layout import Arrays, Records
 from dem.engines.taichi_engine.runtime import Runtime, ti
 from dem.engines.taichi_engine.tracing import QUAD, Lanes, inline
 from dem.engines.taichi_engine.troubles import naming_full_memory
 from dem.errors import SimulationError
+from dem.makeup import Makeup
 
 # Vulkan starts 131,072 threads for a loop of unknown length, and a software device runs the whole body in
 # each. So small batches get kernels whose loops have one of these bounds, or FEW for chunks and chambers.
@@ -22,8 +23,11 @@ FEW = 128
 class View:
     """What a kernel is given: each of `Arrays` by name, and what is fixed at compile time."""
 
-    def __init__(self, arrays: Arrays, lanes: int, threads: int | None, bound: int | None) -> None:
+    def __init__(
+        self, arrays: Arrays, makeup: Makeup, lanes: int, threads: int | None, bound: int | None
+    ) -> None:
         self._arrays = arrays
+        self.makeup, self.records = makeup, Records(makeup)
         self.lanes = Lanes(lanes)
         self.threads = threads  # None on a GPU
         self.bound = bound
@@ -35,8 +39,8 @@ class View:
 class Device:
     """`launches` counts calls from Python, and `transfers` copies in either direction."""
 
-    def __init__(self, runtime: Runtime, threads: int) -> None:
-        self.runtime = runtime
+    def __init__(self, runtime: Runtime, threads: int, makeup: Makeup) -> None:
+        self.runtime, self.makeup = runtime, makeup
         self.threads = min(threads, runtime.most_threads) if runtime.backend == "cpu" else None
         self.launches = 0
         self.transfers = 0
@@ -82,7 +86,7 @@ class Device:
     def launch(self, body: Callable[[View], None], repeats: int = 1) -> None:
         """Run a kernel `repeats` times, in one call from Python."""
         self._check_running()
-        graphs, fixed = self.runtime.graphs, (self.runtime.lanes, self.threads, self._bound())
+        graphs, fixed = self.runtime.graphs, (self.makeup, self.runtime.lanes, self.threads, self._bound())
         if (key := (body, fixed)) not in graphs:
             graphs[key] = _Replays(_kernel(body, *fixed), self._types)
         self.launches += 1
@@ -136,28 +140,31 @@ def _array_types(lanes: int) -> Arrays:
     rows = ti.types.ndarray(ti.types.vector(QUAD, ti.f64), ndim=1)
     blocks = ti.types.ndarray(ti.types.vector(lanes, ti.f64) if lanes > 1 else ti.f64, ndim=1)
     reals, integers = ti.types.ndarray(ti.f64, ndim=2), ti.types.ndarray(ti.i32, ndim=2)
-    return Arrays(*[rows] * 7, *[blocks] * 2, *[reals] * 2, *[integers] * 7)
+    return Arrays(*[rows] * 9, *[blocks] * 2, *[reals] * 2, *[integers] * 8)
 
 
-def _kernel(body: Callable[[View], None], lanes: int, threads: int | None, bound: int | None) -> Any:
+def _kernel(
+    body: Callable[[View], None], makeup: Makeup, lanes: int, threads: int | None, bound: int | None
+) -> Any:
     """Every kernel takes every array, so sizes are never compiled in and a body needs one argument."""
     kind: Any = _array_types(lanes)
 
     @inline
     def run(*arrays: Any) -> None:
-        body(View(Arrays(*arrays), lanes, threads, bound))
+        body(View(Arrays(*arrays), makeup, lanes, threads, bound))
 
     # fmt: off
     def kernel(  # type: ignore[no-untyped-def]
         balls: kind.balls, loads: kind.loads, walls: kind.walls, wall_sums: kind.wall_sums,
-        on_first: kind.on_first, on_second: kind.on_second, binned: kind.binned,
+        on_first: kind.on_first, on_second: kind.on_second,
+        triangles: kind.triangles, touches: kind.touches, binned: kind.binned,
         marks: kind.marks, contacts: kind.contacts, settings: kind.settings, chunk_sums: kind.chunk_sums,
         status: kind.status, chunks: kind.chunks, spans: kind.spans, bodies: kind.bodies, links: kind.links,
-        cells: kind.cells, totals: kind.totals,
+        cells: kind.cells, mesh_cells: kind.mesh_cells, totals: kind.totals,
     ):
         run(
-            balls, loads, walls, wall_sums, on_first, on_second, binned, marks, contacts,
-            settings, chunk_sums, status, chunks, spans, bodies, links, cells, totals,
+            balls, loads, walls, wall_sums, on_first, on_second, triangles, touches, binned, marks, contacts,
+            settings, chunk_sums, status, chunks, spans, bodies, links, cells, mesh_cells, totals,
         )
     # fmt: on
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,17 +20,16 @@ from dem.engines.taichi_engine.layout import (
     SUMS,
     Cell,
     ChunkSums,
-    Contact,
     Settings,
-    Stashed,
     Status,
     Totals,
 )
 from dem.engines.taichi_engine.runtime import runtime_for
 from dem.engines.taichi_engine.tracing import QUAD, quads
+from dem.mesh_grid import START, Grid, grids_of
 from dem.physics.contacts import WallLoad
 from dem.physics.motion import Load
-from dem.physics.records import flatten, unflatten, width
+from dem.physics.records import blank, flatten, unflatten, width
 from dem.physics.shafts import Controls, Frame
 from dem.system import Floats, Indices, State, System
 
@@ -43,11 +43,9 @@ HEADROOM = 1.125
 # What a step taken pass by pass costs on a CPU, in balls stepped by group: per ball, and to wake the threads.
 PASS_COST, WAKING_COST = 2.0, 600
 
-SLOT_QUADS = max(quads(Load), quads(WallLoad), quads(Stashed))
-
 
 class TaichiEngine:
-    """An `Engine` on the back end `cpu`, `cuda` or `vulkan`.
+    """An `Engine` on the back end `cpu`, `cuda` or `vulkan`, for systems of one makeup or one with meshes.
 
     Engines on one back end can live side by side. Starting another back end ends them.
     """
@@ -57,9 +55,10 @@ class TaichiEngine:
     ) -> None:
         self.name = name
         self.list_builds = 0
-        self._device = Device(runtime_for(name, threads), threads)
+        self._device = Device(runtime_for(name, threads), threads, systems[0].makeup)
         self._lanes = self._device.runtime.lanes
         self._batch = Batch(systems)
+        self._meshes = grids_of(systems[0])
         self._allowances = ALLOWANCES if skin is None else (skin / 2, skin / 2)
         self._frames = [state.frame for state in states]
         self._failed_overlaps: dict[int, float] = {}
@@ -97,7 +96,11 @@ class TaichiEngine:
     def state(self, index: int) -> State:
         self._device.launch(lists.stash_history)
         balls, stash, spans = map(self._device.download, ("balls", "on_second", "spans"))
-        return self._batch.state(index, self._frames[index], balls, stash, spans)
+        state = self._batch.state(index, self._frames[index], balls, stash, spans)
+        if self._meshes is None:
+            return state
+        touches = self._device.download("touches").reshape(self._batch.size, -1, QUAD)
+        return replace(state, touches=touches[self._batch.places[index], :, :3])
 
     def _load(self, states: Sequence[State]) -> None:
         device, batch = self._device, self._batch
@@ -117,6 +120,19 @@ class TaichiEngine:
         device.allocate("links", batch.size * LINK_ROOM, 1)
         device.allocate("on_first", 1)
         self._allocate_slots(self._lanes)
+        self._load_meshes(states)
+
+    def _load_meshes(self, states: Sequence[State]) -> None:
+        device, meshes = self._device, self._meshes
+        if meshes is None:
+            for name, shape in (("triangles", (1,)), ("touches", (1,)), ("mesh_cells", (1, 2))):
+                device.allocate(name, *shape)
+            return
+        cells = np.concatenate([meshes.cells, np.repeat(meshes.members[:, None], 2, axis=1)])
+        cells[: len(meshes.cells), START] += len(meshes.cells)
+        device.upload("mesh_cells", cells)
+        device.upload("triangles", meshes.triangles)
+        device.upload("touches", self._batch.touch_rows(states))
 
     def _compile(self) -> None:
         """Build the first lists and take a stretch of no steps, so that `advance` finds its kernels ready."""
@@ -144,7 +160,7 @@ class TaichiEngine:
         """Form the groups, and give each its steps and controls."""
         batch = self._batch
         status = np.zeros_like(self._status)
-        settings = np.zeros((len(status), width(Settings)))
+        settings = np.zeros((len(status), width(batch.records.settings)))
         for index, (steps, controls) in zip(range(len(batch.systems)), stretches, strict=True):
             chambers = batch.chambers(index)
             rows, starts = status[chambers], batch.chunk_starts[chambers.start : chambers.stop + 1]
@@ -166,9 +182,10 @@ class TaichiEngine:
     def _settings(self, index: int, controls: Controls) -> Floats:
         system = self._batch.systems[index]
         least, most = (share * system.smallest_radius for share in self._allowances)
-        settings = unflatten(Settings, np.zeros(width(Settings)))._replace(
+        settings = blank(Settings)._replace(
             ball_law=system.ball_law,
             wall_law=system.wall_law,
+            grids=None if self._meshes is None else tuple(unflatten(Grid, row) for row in self._meshes.grids),
             controls=controls,
             frame=self._frames[index],
             smallest_radius=system.smallest_radius,
@@ -218,7 +235,7 @@ class TaichiEngine:
         if (needed := totals.pair_slots + totals.wall_slots) > self._slots:
             self._allocate_slots(math.ceil(HEADROOM * needed))
         device.launch(lists.fill_lists)
-        self._grow("on_second", self._slots * SLOT_QUADS)
+        self._grow("on_second", self._slots * max(map(quads, (Load, WallLoad, self._batch.records.stashed))))
         self._status = device.download("status")
         self._linked = False
         self.list_builds += 1
@@ -226,7 +243,7 @@ class TaichiEngine:
     def _allocate_slots(self, slots: int) -> None:
         blocks = -(-slots // self._lanes)
         self._slots = blocks * self._lanes
-        self._device.allocate("contacts", blocks * width(Contact))
+        self._device.allocate("contacts", blocks * width(self._batch.records.contact))
         self._device.allocate("bodies", blocks, 2 * self._lanes)
 
     def _grow(self, name: str, rows: int, *columns: int) -> None:
@@ -261,4 +278,7 @@ class TaichiEngine:
                 peak_overlap=overlap,
                 peak_rate=float(np.sqrt(sums[:, SUMS.peak_rate_squared].max())),
                 frame=self._frames[index],
+                part_heat=batch.by_chamber(index, sums[:, flatten(SUMS.part_heat)])
+                if batch.makeup.part_heat
+                else None,
             )

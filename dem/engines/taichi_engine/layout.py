@@ -9,9 +9,11 @@ A *group* is the chambers that step together; its first chamber, the leader, hol
 
 from typing import Any, NamedTuple
 
-from dem.physics.algebra import Real, Vec3
-from dem.physics.contact_law import ContactLaw, History, Reduced
-from dem.physics.records import columns
+from dem.makeup import Makeup
+from dem.mesh_grid import Grid
+from dem.physics.algebra import ZERO, Real, Vec3
+from dem.physics.contact_law import ContactLaw, History, PartHeat, Reduced
+from dem.physics.records import blank, columns, flatten
 from dem.physics.shafts import Controls, Frame, FrameStep
 
 CHUNK = 64
@@ -36,6 +38,8 @@ class Arrays(NamedTuple):
     wall_sums: Any  # WallLoad per chunk and wall
     on_first: Any  # Load per slot; only when steps are taken pass by pass
     on_second: Any  # Load or WallLoad per slot; Stashed while the lists are rebuilt
+    triangles: Any  # Triangle per triangle of the meshes
+    touches: Any  # a vector per place and touch on a mesh
     binned: Any  # position and reach per ball, in the grid's order
     # Records in blocks, one vector of lanes per field.
     marks: Any  # Mark per place
@@ -50,6 +54,7 @@ class Arrays(NamedTuple):
     bodies: Any  # per block, each lane's ball, then each lane's higher ball or wall
     links: Any  # one column: each ball's new partners during a search, then the slots of its lower pairs
     cells: Any  # Cell per cell of the hashed grid, and one more
+    mesh_cells: Any  # the cells of `MeshGrids`, then its members in the first column
     totals: Any  # one row of Totals
 
 
@@ -58,22 +63,23 @@ class Mark(NamedTuple):
     allowance: Real  # m, how far the ball may stray from it
     heat: Real  # J
     peak_rate_squared: Real
+    drum_anchor: Vec3 | None = None  # the same two in the drum's axes, if walls turn
+    drum_allowance: Real = None
 
 
 class Contact(NamedTuple):
-    history: History
     reduced: Reduced
     peak_overlap: Real
+    history: History
+    part_heat: PartHeat | None = None  # of this step
 
 
 class Stashed(NamedTuple):
-    history: History
     partner: Real  # a place, or -1 - wall
+    history: History
 
 
 class Settings(NamedTuple):
-    ball_law: ContactLaw
-    wall_law: ContactLaw
     controls: Controls
     frame: Frame
     felt: FrameStep
@@ -81,6 +87,9 @@ class Settings(NamedTuple):
     least_allowance: Real
     most_allowance: Real
     cell_size: Real
+    ball_law: ContactLaw
+    wall_law: ContactLaw
+    grids: tuple[Grid, ...] | None = None
 
 
 class ChunkSums(NamedTuple):
@@ -89,6 +98,7 @@ class ChunkSums(NamedTuple):
     heat: Real  # of this stretch
     peak_overlap: Real
     peak_rate_squared: Real
+    part_heat: PartHeat
 
 
 class Status(NamedTuple):
@@ -143,6 +153,24 @@ class Totals(NamedTuple):
     links: Any
     pair_slots: Any
     wall_slots: Any
+
+
+class Records:
+    """The columns of the records that depend on the makeup. The fields that vary come last in each."""
+
+    def __init__(self, makeup: Makeup) -> None:
+        self.mark = columns(
+            blank(Mark)._replace(drum_anchor=ZERO, drum_allowance=0.0) if makeup.turning else Mark
+        )
+        self.contact = columns(Contact(blank(Reduced), 0.0, makeup.history, makeup.part_heat))
+        self.stashed = columns(Stashed(0.0, makeup.history))
+        self.wall = makeup.wall_record
+        laws = {"ball_law": makeup.ball_law, "wall_law": makeup.wall_law}
+        self.settings = columns(blank(Settings)._replace(**laws, grids=(blank(Grid),) * makeup.meshes))
+        self.contact_columns = tuple(flatten(self.contact))
+        # Each history field's column among the contacts, and in the stash.
+        self.history = tuple(zip(flatten(self.contact.history), flatten(self.stashed.history), strict=True))
+        self.part_heat = tuple(zip(flatten(self.contact.part_heat), SUMS.part_heat, strict=False))
 
 
 MARK = columns(Mark)

@@ -15,7 +15,6 @@ from dem.engines.taichi_engine.layout import (
     STASHED,
     STATUS,
     TOTALS,
-    Stashed,
 )
 from dem.engines.taichi_engine.passes import (
     EACH_CHAMBER,
@@ -24,15 +23,21 @@ from dem.engines.taichi_engine.passes import (
     over,
 )
 from dem.engines.taichi_engine.runtime import ti
-from dem.engines.taichi_engine.tables import Index, Kernel, assign, blocks_in, body, contact, field, is_listed
+from dem.engines.taichi_engine.tables import (
+    Index,
+    Kernel,
+    assign,
+    blocks_in,
+    body,
+    contact,
+    is_listed,
+    stashed,
+)
 from dem.engines.taichi_engine.tracing import SCALAR, at, inline, put
 from dem.physics.contacts import reduce_pair, reduce_wall
 from dem.physics.motion import Ball
 from dem.physics.records import flatten
 
-# Each history field's column among the contacts, and in the stash.
-HISTORY = tuple(zip(flatten(CONTACT.history), flatten(STASHED.history), strict=True))
-EVERY_FIELD = tuple(flatten(CONTACT))
 PAIRS, WALLS = (SPAN.pair_slot, SPAN.pair_count), (SPAN.wall_slot, SPAN.wall_count)
 RUNS_IN_CHUNKS = (*PAIRS, CHUNKS.pair_slot), (*WALLS, CHUNKS.wall_slot)
 
@@ -58,13 +63,13 @@ def _stash_balls(a: Kernel, place: Index) -> None:
     for first, count in ti.static((PAIRS, WALLS)):
         for slot in range(a.spans[place, first], a.spans[place, first] + a.spans[place, count]):
             size = 0.0
-            for column, stashed in ti.static(HISTORY):
+            for column, kept in ti.static(a.records.history):
                 size += ti.abs(contact(a, slot, column))
-                assign(field(a.on_second, Stashed, row, stashed), contact(a, slot, column))
+                assign(stashed(a, row, kept), contact(a, slot, column))
             partner = body(a, slot, 1)
             if ti.static(first == SPAN.wall_slot):
                 partner = -1 - partner
-            assign(field(a.on_second, Stashed, row, STASHED.partner), ti.cast(partner, ti.f64))
+            assign(stashed(a, row, STASHED.partner), ti.cast(partner, ti.f64))
             row += ti.cast(size != 0.0, ti.i32)
     a.spans[place, SPAN.stash_row] = start
     a.spans[place, SPAN.stash_count] = row - start
@@ -96,7 +101,7 @@ def _release_groups(a: Kernel, group: Index) -> None:
 
 @ti.func
 def stashed_partner(a: Kernel, row: Index) -> Index:
-    return ti.cast(field(a.on_second, Stashed, row, STASHED.partner), ti.i32)
+    return ti.cast(stashed(a, row, STASHED.partner), ti.i32)
 
 
 @ti.func
@@ -114,7 +119,7 @@ def _pad(a: Kernel, start: Index, count: Index, first: Index, second: Index) -> 
     for slot in range(start + count, start + blocks_in(a, count) * a.lanes.count):
         assign(body(a, slot, 0), first)
         assign(body(a, slot, 1), second)
-        for column in ti.static(EVERY_FIELD):
+        for column in ti.static(a.records.contact_columns):
             assign(contact(a, slot, column), 0.0)
 
 
@@ -157,8 +162,8 @@ def _fill_contacts(a: Kernel, place: Index) -> None:
             else:
                 _reduce(a, slot, reduce_pair, place, partner)
             row = stashed_row(a, place, partner)
-            for column, stashed in ti.static(HISTORY):
-                history = field(a.on_second, Stashed, ti.max(row, 0), stashed)
+            for column, kept in ti.static(a.records.history):
+                history = stashed(a, ti.max(row, 0), kept)
                 assign(contact(a, slot, column), ti.select(row < 0, 0.0, history))
 
 

@@ -20,6 +20,7 @@ from dem.engines.taichi_engine.layout import (
     TOTALS,
 )
 from dem.engines.taichi_engine.lists import stashed_partner, stashed_row
+from dem.engines.taichi_engine.meshes import least_distance
 from dem.engines.taichi_engine.passes import (
     EACH_CELL_RUN,
     EACH_CHUNK,
@@ -40,13 +41,18 @@ from dem.engines.taichi_engine.tables import (
     mark,
 )
 from dem.engines.taichi_engine.tallies import inspect
-from dem.engines.taichi_engine.tracing import SCALAR, at, inline, put
+from dem.engines.taichi_engine.tracing import SCALAR, at, held, inline, put
+from dem.physics.algebra import dot, maximum, minimum, sqrt
 from dem.physics.motion import Ball
 from dem.physics.records import flatten
-from dem.physics.walls import Wall, clearance
+from dem.physics.shafts import in_drum_axes, past_drum
+from dem.physics.triangles import TOUCHES
+from dem.physics.walls import MESH, clearance_at, turns
 
 # A ball's allowance is how far it would get in this many steps.
 HORIZON = 400
+# Past turning walls it may be this many times longer: their lists are cheap to widen.
+DRUM_ALLOWANCE = 5.0
 # Keeps rounding from hiding a contact at the very edge of the reach.
 ROUNDING = 1 + 1e-9
 FARTHEST_CELL = 1e9
@@ -149,6 +155,24 @@ def _anchor(a: Kernel, place: Index) -> None:
     assign(mark(a, place, MARK.allowance), ti.min(allowance, a.settings[group, SETTINGS.most_allowance]))
     for axis in ti.static(range(3)):
         assign(mark(a, place, ANCHOR[axis]), position[axis])
+    if ti.static(a.makeup.turning):
+        _anchor_on_drum(a, place, group)
+
+
+@inline
+def _anchor_on_drum(a: View, place: Any, group: Any) -> None:
+    ball, settings = SCALAR.gather(a.balls, Ball, [place]), SCALAR.broadcast(a.settings, group, SETTINGS)
+    passing = past_drum(ball.position, ball.velocity, settings.frame)
+    allowance = maximum(
+        HORIZON * settings.controls.dt * sqrt(dot(passing, passing)), settings.least_allowance
+    )
+    values = (
+        in_drum_axes(ball.position, settings.frame),
+        minimum(allowance, DRUM_ALLOWANCE * settings.most_allowance),
+    )
+    columns = a.records.mark.drum_anchor, a.records.mark.drum_allowance
+    for column, value in zip(flatten(columns), flatten(values), strict=True):
+        put(mark(a, place, column), value.value)
 
 
 @ti.func
@@ -211,14 +235,25 @@ def _find_balls(a: Kernel, place: Index, room: Index) -> None:
 def _find_walls(a: Kernel, place: Index, room: Index) -> None:
     chunk = place // CHUNK
     for wall in range(a.chunks[chunk, CHUNKS.walls]):
-        if _wall_distance(a, place, a.chunks[chunk, CHUNKS.first_wall] + wall) < _reach(a, place):
+        if _wall_gap(a, place, a.chunks[chunk, CHUNKS.first_wall] + wall, _reach(a, place)) < 0:
             _link(a, place, -1 - wall, room)
 
 
 @inline
-def _wall_distance(a: View, place: Any, row: Any) -> Any:
-    ball = SCALAR.gather(a.balls, Ball, [place])
-    return clearance(SCALAR.gather(a.walls, Wall, [row]), ball.position).distance.value
+def _wall_gap(a: View, place: Any, row: Any, reach: Any) -> Any:
+    """The wall's distance, or for a mesh the least that it may be, less the ball's reach."""
+    ball, (wall, _) = SCALAR.gather(a.balls, Ball, [place]), SCALAR.gather(a.walls, a.records.wall, [row])
+    frame = SCALAR.broadcast(a.settings, held(group_of(a, place // CHUNK)), SETTINGS.frame)
+    distance = clearance_at(wall, ball.position, frame, a.makeup.shapes).distance.value
+    for mesh in range(a.makeup.meshes):
+        is_own = ti.select(
+            wall.shape.value == MESH, ti.cast(wall.size.value, ti.i32) // TOUCHES == mesh, False
+        )
+        distance = ti.select(is_own, least_distance(a, place, mesh), distance)
+    if a.makeup.turning:
+        turning_reach = (ball.radius.value + mark(a, place, a.records.mark.drum_allowance)) * ROUNDING
+        reach = ti.select(turns(wall).value > 0.5, turning_reach, reach)
+    return distance - reach
 
 
 @ti.func

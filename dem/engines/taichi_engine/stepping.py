@@ -7,26 +7,38 @@ A wall's load is summed ball by ball within each chunk.
 from dem.engines.taichi_engine.blocks import move_balls, settings_of, touch_pairs, touch_walls, turn_frame
 from dem.engines.taichi_engine.device import View
 from dem.engines.taichi_engine.layout import CHUNK, CHUNKS, SPAN, STATUS, SUMS, TOTALS
+from dem.engines.taichi_engine.meshes import find_touches
 from dem.engines.taichi_engine.passes import (
     EACH_BALL_BLOCK,
     EACH_CHAMBER,
     EACH_CHUNK,
     EACH_CONTACT_BLOCK,
+    EACH_PLACE,
     over,
 )
 from dem.engines.taichi_engine.runtime import ti
-from dem.engines.taichi_engine.tables import Index, Kernel, blocks_in, body, field, group_of, per_lane
+from dem.engines.taichi_engine.tables import (
+    WALL,
+    Index,
+    Kernel,
+    blocks_in,
+    body,
+    contact,
+    field,
+    group_of,
+    per_lane,
+    wall_field,
+)
 from dem.engines.taichi_engine.tracing import quads
 from dem.physics.contacts import WallLoad
 from dem.physics.motion import Load
 from dem.physics.records import columns
-from dem.physics.walls import Wall
 
 # Lists are renewed at this age, so that a bed which has calmed down gets thin ones.
 OLDEST_LISTS = 1024
 
 LOAD_QUADS, WALL_LOAD_QUADS = quads(Load), quads(WallLoad)
-TORQUE, ON_DRUM = columns(WallLoad).torque, columns(Wall).on_drum
+TORQUE = columns(WallLoad).torque
 
 
 def step_by_group(a: View) -> None:
@@ -36,6 +48,8 @@ def step_by_group(a: View) -> None:
 
 def step_by_pass(a: View) -> None:
     """For GPUs and single large beds: one step of every group that is ready."""
+    if a.makeup.meshes:
+        _touch_meshes(a)
     _touch_blocks(a)
     _sum_chunks(a)
     _turn_groups(a)
@@ -58,6 +72,13 @@ def _step_groups(a: Kernel, group: Index) -> None:
                 strayed += move_balls(a, block, settings)
         if strayed:
             a.status[group, STATUS.stale] = 1
+
+
+@over(EACH_PLACE, 512)
+def _touch_meshes(a: Kernel, place: Index) -> None:
+    chunk = place // CHUNK
+    if _is_ready(a, group_of(a, chunk)) and place % CHUNK < a.chunks[chunk, CHUNKS.balls]:
+        find_touches(a, place)
 
 
 @over(EACH_CONTACT_BLOCK, 128)
@@ -105,6 +126,9 @@ def _is_ready(a: Kernel, group: Index) -> Index:
 
 @ti.func
 def _touch_chunk(a: Kernel, chunk: Index, group: Index) -> None:
+    if ti.static(a.makeup.meshes):
+        for place in range(chunk * CHUNK, chunk * CHUNK + a.chunks[chunk, CHUNKS.balls]):
+            find_touches(a, place)
     settings = ti.static(settings_of(a, group))
     start = per_lane(a, a.chunks[chunk, CHUNKS.pair_slot])
     for block in range(start, start + blocks_in(a, a.chunks[chunk, CHUNKS.pair_count])):
@@ -124,16 +148,28 @@ def _sum_walls(a: Kernel, chunk: Index) -> None:
         row = (first_sum + body(a, slot, 1)) * WALL_LOAD_QUADS
         for part in ti.static(range(WALL_LOAD_QUADS)):
             a.wall_sums[row + part] = a.wall_sums[row + part] + a.on_second[slot * WALL_LOAD_QUADS + part]
+    if ti.static(len(a.records.part_heat)):
+        _sum_part_heat(a, chunk)
     if a.status[group_of(a, chunk), STATUS.free]:
         rotor, drum = 0.0, 0.0
         for slot in range(start, end):
             torque = field(a.on_second, WallLoad, slot, TORQUE)
-            if field(a.walls, Wall, first_wall + body(a, slot, 1), ON_DRUM) > 0.5:
+            if wall_field(a, first_wall + body(a, slot, 1), WALL.on_drum) > 0.5:
                 drum += torque
             else:
                 rotor += torque
         a.chunk_sums[chunk, SUMS.rotor_torque] = rotor
         a.chunk_sums[chunk, SUMS.drum_torque] = drum
+
+
+@ti.func
+def _sum_part_heat(a: Kernel, chunk: Index) -> None:
+    for first, count in ti.static(
+        ((CHUNKS.pair_slot, CHUNKS.pair_count), (CHUNKS.wall_slot, CHUNKS.wall_count))
+    ):
+        for slot in range(a.chunks[chunk, first], a.chunks[chunk, first] + a.chunks[chunk, count]):
+            for column, total in ti.static(a.records.part_heat):
+                a.chunk_sums[chunk, total] = a.chunk_sums[chunk, total] + contact(a, slot, column)
 
 
 @ti.func

@@ -3,18 +3,19 @@
 from typing import Any, TypeAlias
 
 from dem.engines.taichi_engine.device import View
-from dem.engines.taichi_engine.layout import CHUNK, CHUNKS, SOUND, STATUS, Contact, Mark
+from dem.engines.taichi_engine.layout import CHUNK, CHUNKS, SOUND, STATUS
 from dem.engines.taichi_engine.runtime import ti
 from dem.engines.taichi_engine.tracing import QUAD, at, held, inline, put, quads
 from dem.physics.motion import Ball
-from dem.physics.records import columns, flatten
+from dem.physics.records import Layout, columns, flatten
+from dem.physics.walls import Wall
 
 # Taichi reads annotations: these two are passed at compile time, and an index by value.
 Fixed: TypeAlias = ti.template()  # type: ignore[valid-type]
 Kernel: TypeAlias = Fixed  # a View
 Index: TypeAlias = ti.i32
 
-BALL = columns(Ball)
+BALL, WALL = columns(Ball), columns(Wall)
 
 
 @inline
@@ -42,7 +43,7 @@ def is_listed(a: View, place: Any) -> Any:
 
 
 @inline
-def field(array: Any, kind: type, row: Any, column: int) -> Any:
+def field(array: Any, kind: Layout, row: Any, column: int) -> Any:
     """One number from rows of quads."""
     return at(at(array, row * quads(kind) + column // QUAD), column % QUAD)
 
@@ -61,12 +62,22 @@ def body(a: View, slot: Any, side: int) -> Any:
 
 @inline
 def mark(a: View, place: Any, column: int) -> Any:
-    return a.lanes.item(a.marks, Mark, place, column)
+    return a.lanes.item(a.marks, a.records.mark, place, column)
 
 
 @inline
 def contact(a: View, slot: Any, column: int) -> Any:
-    return a.lanes.item(a.contacts, Contact, slot, column)
+    return a.lanes.item(a.contacts, a.records.contact, slot, column)
+
+
+@inline
+def stashed(a: View, row: Any, column: int) -> Any:
+    return field(a.on_second, a.records.stashed, row, column)
+
+
+@inline
+def wall_field(a: View, row: Any, column: int) -> Any:
+    return field(a.walls, a.records.wall, row, column)
 
 
 @inline

@@ -40,6 +40,8 @@ def _clear_sums(a: Kernel, chunk: Index) -> None:
     for row in range(start, start + a.chunks[chunk, CHUNKS.walls] * WALL_LOAD_QUADS):
         a.wall_sums[row] = ti.Vector([0.0, 0.0, 0.0, 0.0])
     a.chunk_sums[chunk, SUMS.peak_overlap] = 0.0
+    for _, total in ti.static(a.records.part_heat):
+        a.chunk_sums[chunk, total] = 0.0
 
 
 @over(EACH_CHUNK, 64)

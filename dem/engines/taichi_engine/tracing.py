@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from dem.engines.taichi_engine.runtime import ti
 from dem.physics.algebra import Traced
-from dem.physics.records import flatten, unflatten, width
+from dem.physics.records import Layout, flatten, unflatten, width
 
 QUAD = 4
 
@@ -48,7 +48,7 @@ def held(value: Any) -> Any:
     return ti.lang.impl.expr_init(value)
 
 
-def quads(kind: type) -> int:
+def quads(kind: Layout) -> int:
     """How many four-wide vectors a row of this record takes."""
     return -(-width(kind) // QUAD)
 
@@ -76,9 +76,9 @@ class Lanes:
     def broadcast(self, table: Any, row: Any, columns: Any) -> Any:
         """The same record in every lane, from the table columns that the record `columns` holds."""
         values = [self.traced(*[held(at(table, row, column))] * self.count) for column in flatten(columns)]
-        return unflatten(type(columns), values)
+        return unflatten(columns, values)
 
-    def gather(self, array: Any, kind: type, rows: Sequence[Any]) -> Any:
+    def gather(self, array: Any, kind: Layout, rows: Sequence[Any]) -> Any:
         """A record whose lanes come from the given rows of quads."""
         size = quads(kind)
         loaded = [[held(at(array, row * size + part)) for part in range(size)] for row in rows]
@@ -87,23 +87,23 @@ class Lanes:
 
     def scatter(self, array: Any, row: Any, record: Any, lane: int, *, add: bool = False) -> None:
         """Write one lane of a record to a row of quads, or add it there; never atomically."""
-        size = quads(type(record))
+        size = quads(record)
         values = [self.lane(value, lane) for value in flatten(record)] + [0.0] * QUAD
         for part in range(size):
             target = at(array, row * size + part)
             quad = held(ti.Vector(values[part * QUAD : (part + 1) * QUAD]))
             put(target, target + quad if add else quad)
 
-    def load(self, array: Any, kind: type, block: Any) -> Any:
+    def load(self, array: Any, kind: Layout, block: Any) -> Any:
         size = width(kind)
         return unflatten(kind, [Traced(held(at(array, block * size + k)), self.emit) for k in range(size)])
 
-    def store(self, array: Any, kind: type, block: Any, columns: Any, values: Any) -> None:
+    def store(self, array: Any, kind: Layout, block: Any, columns: Any, values: Any) -> None:
         """Write some fields of a block."""
         for column, value in zip(flatten(columns), flatten(values), strict=True):
             put(at(array, block * width(kind) + column), self.plain(value))
 
-    def item(self, array: Any, kind: type, index: Any, column: Any) -> Any:
+    def item(self, array: Any, kind: Layout, index: Any, column: Any) -> Any:
         """One number of an array of blocks, to read or to `put` into."""
         if self.count == 1:
             return at(array, index * width(kind) + column)
