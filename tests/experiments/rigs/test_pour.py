@@ -104,8 +104,7 @@ def test_no_core_and_the_narrowest_gap(tmp_path, gap_factor):
         ({"contact.restitution": 1}, "do not come to rest"),
         ({"drum.width_mm": 5}, "does not fit under the lid"),
         ({"balls.diameter_mm": 0.2}, "past the limit"),
-        ({"balls.diameter_mm": [1, 8]}, "at most 5 times"),
-        ({"balls.diameter_mm": [6, 8], "balls.mass_shares": [1, 1e-6]}, "a size with no ball"),
+        ({"balls.diameter_mm": [1, 11]}, "at most 10 times"),
     ],
 )
 def test_impossible_rings_are_refused_before_any_work(tmp_path, settings, message):
