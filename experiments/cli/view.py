@@ -47,6 +47,7 @@ def command(
     balls: Annotated[str, _choice("balls", "Their size")] = "auto",
     chains: Annotated[bool, typer.Option("--chains", help="Draw the force chains.")] = False,
     walls: Annotated[str, _choice("walls", "Map on the drum")] = "none",
+    slice: Annotated[str, _choice("slice", "Field on the plane of --clip, or else z=0")] = "none",
     drum: Annotated[str, _choice("drum", "How it is drawn")] = "cut",
     rotor: Annotated[bool, typer.Option(help="Draw the rotor, or a ring's core.")] = True,
     clip: Annotated[
@@ -103,6 +104,7 @@ def command(
         balls=balls,
         chains=chains,
         walls=walls,
+        slice=slice,
         drum=drum,
         rotor=rotor,
         clip=clip,

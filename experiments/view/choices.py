@@ -3,10 +3,14 @@
 from typing import Any
 
 CHOICES: dict[str, tuple[str, ...]] = {
-    "colour": ("force", "speed", "spin", "layer", "chamber", "size", "steel"),
+    "colour": ("force", "speed", "spin", "layer", "chamber", "size", "porosity", "order", "steel"),
     "axes": ("rotor", "lab"),
     "balls": ("auto", "full", "small", "hidden"),
     "walls": ("none", "pressure", "wear", "wear-rate"),
+    "slice": (
+        *("none", "pressure", "radial-stress", "hoop-stress", "axial-stress", "solid-fraction"),
+        *("speed", "temperature", "friction", "inertial-number"),
+    ),
     "drum": ("cut", "glass", "hidden"),
     "camera": ("oblique", "axial", "side"),
 }
@@ -15,6 +19,7 @@ BEFORE_A_RUN: dict[str, tuple[Any, ...]] = {
     "colour": ("steel", "size", "chamber", "layer"),
     "chains": (False,),
     "walls": ("none",),
+    "slice": ("none",),
 }
 """All that is left of these options in the view of a case."""
 RANGES = {"azimuth": (-360, 360), "elevation": (-90, 90), "zoom": (0.1, 100)}

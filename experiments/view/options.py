@@ -35,6 +35,7 @@ class ViewOptions:
     focus: tuple[float, float, float] | None = None
     scale_bar: bool = True
     arrow: bool = True
+    slice: str = "none"
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -66,10 +67,10 @@ class ViewOptions:
 
     @property
     def ball_size(self) -> str:
-        """`balls`, with "auto" stepping aside for force chains and wall maps."""
+        """`balls`, with "auto" stepping aside for force chains, wall maps and slices."""
         if self.balls != "auto":
             return self.balls
-        return "hidden" if self.chains or self.walls != "none" else "full"
+        return "hidden" if self.chains or self.walls != "none" or self.slice != "none" else "full"
 
     @property
     def shows_bare_maps(self) -> bool:

@@ -55,7 +55,7 @@ class Subject:
     def change(self, **options: Any) -> None:
         """Choose other options. Limits go with their quantity, and free angles with their camera."""
         dropped: dict[str, Any] = {}
-        if {"colour", "axes", "balls", "chains", "walls"} & set(options):
+        if {"colour", "axes", "balls", "chains", "walls", "slice"} & set(options):
             dropped.update(limits=None)
         if "camera" in options:
             dropped.update(azimuth=None, elevation=None)

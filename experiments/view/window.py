@@ -25,6 +25,7 @@ KEYS = {
     "balls": "b",
     "chains": "f",
     "walls": "w",
+    "slice": "l",
     "drum": "d",
     "rotor": "r",
     "camera": "v",

@@ -67,7 +67,7 @@ def analyse(
     recording = Recording(run, chamber)
     chosen = chosen_frames(recording, frames)
     fields, balance = bed_fields(recording, chosen, width), ForceBalance.of(recording, chosen)
-    balls = {name: measure.of(recording, chosen[-1]) for name, measure in BALL_MEASURES.items()}
+    balls = {name: measure.of(recording, recording[chosen[-1]]) for name, measure in BALL_MEASURES.items()}
     forces = force_distribution(recording, chosen)
     summary = {
         "run": str(recording.result.folder),

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from dem.system import Floats
-from experiments.analysis.bed.samples import bed_region, samples
+from experiments.analysis.bed.samples import bed_region, images, samples
 from experiments.results.recording import Recording
 from packing.coarse_graining import Fields, Grid, coarse_grain
 
@@ -33,10 +33,10 @@ class ForceBalance:
 
     @classmethod
     def of(cls, recording: Recording, frames: Sequence[int]) -> "ForceBalance":
-        region = bed_region(recording, frames)
+        region = bed_region(recording, map(recording.__getitem__, frames))
         fine = Grid.spaced(region, 2 * float(recording.radius.min()) / CELLS_PER_DIAMETER)
         cells = (min(fine.cells[R], MOST_CELLS_ACROSS), 1, min(fine.cells[Z], MOST_CELLS_ACROSS))
-        return cls(coarse_grain(samples(recording, frames), Grid(region, cells), 0.0))
+        return cls(coarse_grain(samples(recording, frames, images(recording)), Grid(region, cells), 0.0))
 
     @property
     def radii(self) -> Floats:

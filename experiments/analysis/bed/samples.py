@@ -20,8 +20,10 @@ MOST_CELLS = 400_000
 
 def chosen_frames(recording: Recording, frames: Iterable[int] | int | None = None) -> list[int]:
     """Numbers from 0. By default, those over which a torque test averaged; of any other run, the last."""
+    if not len(recording.radius):
+        raise InputError("that chamber holds no balls: choose another")
     if frames is not None:
-        listed = [frames] if isinstance(frames, int) else frames
+        listed = frames if isinstance(frames, Iterable) else [frames]
         if not (chosen := sorted({recording.checked(frame) for frame in listed})):
             raise InputError(f"no frame is chosen: choose from 0 to {len(recording) - 1}")
         return chosen
@@ -30,27 +32,35 @@ def chosen_frames(recording: Recording, frames: Iterable[int] | int | None = Non
     return np.flatnonzero(recording.times >= recording.times[-1] - span * (1 - 1e-6)).tolist()
 
 
-def bed_fields(recording: Recording, frames: Sequence[int], width: float = WIDTH) -> Fields:
-    """The mean over `frames` and chambers, with a Gaussian of `width` mean ball diameters."""
+def bed_fields(
+    recording: Recording, frames: Sequence[int], width: float = WIDTH, *, folded: bool = True
+) -> Fields:
+    """The mean over `frames`, and if `folded` over the chambers. `width` is in ball diameters."""
     if not 0 <= width <= 100:
         raise InputError(f"width = {width:g}: give 0 to 100 ball diameters")
-    diameter, region = recording.result.case.balls.mean_diameter, bed_region(recording, frames)
-    sectors = sector_count(recording)
+    diameter, region = (
+        recording.result.case.balls.mean_diameter,
+        bed_region(recording, map(recording.__getitem__, frames)),
+    )
+    sectors = sector_count(recording) if folded else 1
     # The cells at the rim, which are the largest, set the spacing.
     boxed = (
         2 * math.pi * region.outer / sectors * (region.outer - region.inner) * (region.top - region.bottom)
     )
     spacing = max(min(max(width, 0.25), WIDTH) * diameter, (boxed / MOST_CELLS) ** (1 / 3))
-    return coarse_grain(samples(recording, frames), Grid.spaced(region, spacing, sectors), width * diameter)
+    grid = Grid.spaced(region, spacing, sectors)
+    return coarse_grain(
+        samples(recording, frames, images(recording) if folded else 1.0), grid, width * diameter
+    )
 
 
-def bed_region(recording: Recording, frames: Sequence[int]) -> Ring:
+def bed_region(recording: Recording, snapshots: Iterable[Snapshot]) -> Ring:
     """From the hub or core to the drum, and from side to side or to the top of a poured heap."""
     case = recording.result.case
     outer, half_width = case.drum.radius_mm * MM, case.drum.width_mm * MM / 2
     if not recording.is_ring:
         return Ring(case.rotor.hub_radius_mm * MM, outer, -half_width, half_width)
-    top = max(float((recording[frame].position[:, 2] + recording.radius).max()) for frame in frames)
+    top = max(float((each.position[:, 2] + recording.radius).max()) for each in snapshots)
     return Ring(case.packing.gap_factor * outer, outer, -half_width, top)
 
 
@@ -59,9 +69,8 @@ def sector_count(recording: Recording) -> int:
     return 1 if recording.is_ring else max(recording.result.case.rotor.vanes, 1)
 
 
-def samples(recording: Recording, frames: Iterable[int]) -> Iterator[Sample]:
-    """In the rotor's axes. Where only some chambers are kept, each stands for its share of all of them."""
-    scale = images(recording)
+def samples(recording: Recording, frames: Iterable[int], copies: float) -> Iterator[Sample]:
+    """In the rotor's axes."""
     for frame in frames:
         snapshot = recording[frame]
         yield Sample(
@@ -75,7 +84,7 @@ def samples(recording: Recording, frames: Iterable[int]) -> Iterator[Sample]:
             wall_points=recording.wall_points(snapshot),
             wall_force=snapshot.walls.force,
             body_force=recording.mass[:, None] * _pull(recording, snapshot),
-            copies=scale,
+            copies=copies,
         )
 
 

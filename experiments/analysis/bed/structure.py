@@ -10,7 +10,7 @@ from dem.physics.walls import SHAPES, Wall, plane_clearance
 from dem.system import Floats
 from experiments.analysis.bed.samples import bed_region
 from experiments.case.schema import MM
-from experiments.results.frames import FrameContacts
+from experiments.results.frames import FrameContacts, Snapshot
 from experiments.results.recording import Recording
 from packing import measures, structure
 from packing.voronoi import voronoi_cells
@@ -22,10 +22,10 @@ AT_THE_LIMIT = 0.99
 class BallMeasure(NamedTuple):
     title: str
     units: str
-    of: Callable[[Recording, int], Floats]  # one value for each ball of a frame; NaN where there is none
+    of: Callable[[Recording, Snapshot], Floats]  # for each ball, in the rotor's axes; NaN where there is none
 
 
-def local_porosity(recording: Recording, frame: int) -> Floats:
+def local_porosity(recording: Recording, snapshot: Snapshot) -> Floats:
     """Of each ball's radical Voronoi cell. A ball at the free surface has none."""
     rows = recording.result.system.wall_rows[recording.chamber]
     walls = from_rows(Wall, rows.reshape(-1, rows.shape[-1]))
@@ -33,21 +33,21 @@ def local_porosity(recording: Recording, frame: int) -> Floats:
     # The region's own faces stand in for the curved walls.
     planes[walls.shape != SHAPES.index(plane_clearance)] = (0.0, 0.0, 1.0, -1e6)
     return voronoi_cells(
-        recording[frame].position,
+        snapshot.position,
         recording.radius,
-        bed_region(recording, [frame]),
+        bed_region(recording, [snapshot]),
         planes=planes.reshape(len(rows), -1, 4),
         chamber=recording.chamber,
     ).porosity
 
 
-def bond_order(recording: Recording, frame: int) -> Floats:
-    return structure.bond_order(recording[frame].position, recording.radius, 6, chamber=recording.chamber)
+def bond_order(recording: Recording, snapshot: Snapshot) -> Floats:
+    return structure.bond_order(snapshot.position, recording.radius, 6, chamber=recording.chamber)
 
 
-def ball_pressure(recording: Recording, frame: int) -> Floats:
+def ball_pressure(recording: Recording, snapshot: Snapshot) -> Floats:
     """The mean normal stress within each ball: the sum of normal force x radius, over three volumes."""
-    return recording[frame].ball_loads * recording.radius / (3 * measures.ball_volume(recording.radius))
+    return snapshot.ball_loads * recording.radius / (3 * measures.ball_volume(recording.radius))
 
 
 BALL_MEASURES = {

@@ -1,11 +1,14 @@
 """What the balls can be coloured by. A new colour is a function here and its name in `choices.CHOICES`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
 
+from experiments.analysis.bed.structure import bond_order, local_porosity
 from experiments.case.schema import MM
+from experiments.machine.geometry import turned
 from experiments.results.frames import Snapshot
 from experiments.results.recording import Recording
 from experiments.view.scene.scales import BALL_PALETTE, Field, Quantity
@@ -46,6 +49,18 @@ def _size(recording: Recording, snapshot: Snapshot, axes: str) -> Field:
     return Field(Quantity("Ball diameter (mm)", "distinct", is_count=True, names=names), rank + 1)
 
 
+def _porosity(recording: Recording, snapshot: Snapshot, axes: str) -> Field:
+    on_rotor = replace(snapshot, position=turned(snapshot.position, -snapshot.angle_in(axes)))
+    quantity = Quantity("Local porosity (grey at the free surface)", BALL_PALETTE, span=(0.3, 0.6))
+    return Field(quantity, local_porosity(recording, on_rotor))
+
+
+def _order(recording: Recording, snapshot: Snapshot, axes: str) -> Field:
+    return Field(
+        Quantity("Bond order q6 (no unit)", BALL_PALETTE, span=(0.3, 0.7)), bond_order(recording, snapshot)
+    )
+
+
 def _in_frame(recording: Recording, axes: str) -> str:
     return "" if recording.is_ring else f" in the {axes} frame"
 
@@ -57,4 +72,6 @@ BALL_COLOURS: dict[str, BallColour] = {
     "layer": _layer,
     "chamber": _chamber,
     "size": _size,
+    "porosity": _porosity,
+    "order": _order,
 }

@@ -7,6 +7,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from experiments.view.scene.ball_colours import BALL_COLOURS
 from experiments.view.scene.camera import Sight
 from experiments.view.scene.scales import CHAIN_PALETTE, Field, Quantity, Scale, fitted_scale
 from experiments.view.scene.shapes import Spheres, Surface, Tubes, plain
+from experiments.view.scene.slice_layer import SliceLayer, slice_field, slice_surfaces
 from experiments.view.scene.wall_layer import WallLayer, map_field, map_surfaces
 
 STEEL = (176, 183, 192)
@@ -37,7 +39,7 @@ class Scene:
     spheres: list[Spheres]
     tubes: list[Tubes]
     surfaces: list[Surface]
-    scales: dict[str, Scale]  # for whichever of "balls", "chains" and "walls" are coloured
+    scales: dict[str, Scale]  # for whichever of "balls", "chains", "walls" and "slice" are coloured
     caption: str  # what a reader could not tell from the picture; often empty
     scale_bar: bool
     arrow: int  # the sense about z of the rotation arrow, or 0 for none
@@ -48,6 +50,7 @@ class Composer:
 
     def __init__(self, recording: Recording, home_frame: int = -1) -> None:
         self.recording, self.walls = recording, WallLayer(recording)
+        self._slices = SliceLayer(recording)
         self.apparatus = Apparatus.of(recording.result.case, is_ring=recording.is_ring)
         self.caption = _caption(recording)
         self._home_angle = recording[home_frame].angle_in("lab")
@@ -66,7 +69,8 @@ class Composer:
         """With colour scales fitted to this frame, unless `scales` are given."""
         snapshot, plane = self.recording[frame].seen_from(options.axes), options.clip_plane()
         maps, angle = self.walls.maps(frame, options), snapshot.angle_in(options.axes)
-        fields = self._fields(snapshot, maps, options)
+        sheet = self._slices.sheet(frame, options)
+        fields = self._fields(snapshot, maps, sheet, options)
         scales = scales or _fitted(fields, options)
         kept = snapshot.position[:, plane[0]] <= plane[1] if plane else np.ones(len(snapshot.position), bool)
         cutaway = self.sight(options).cutaway if options.drum == "cut" else UNCUT
@@ -83,13 +87,15 @@ class Composer:
             scene.tubes.append(self._chains(snapshot, kept, scales["chains"]))
         for wall_map in maps:
             scene.surfaces.extend(map_surfaces(wall_map, scales["walls"], angle, cutaway, plane))
+        if sheet is not None:
+            scene.surfaces.extend(slice_surfaces(sheet, scales["slice"], options))
         parts = []
         if options.rotor:
             parts.append(
                 self._rotor(angle, hardware.WIRE if options.shows_bare_maps else hardware.ROTOR, plane)
             )
         if options.drum != "hidden":
-            glass = hardware.WIRE if maps or options.chains else hardware.GLASS
+            glass = hardware.WIRE if maps or options.chains or sheet is not None else hardware.GLASS
             parts.append(self._drum(cutaway, hardware.DRUM if options.drum == "cut" else glass, plane))
         for surfaces, outlines in parts:
             scene.surfaces.extend(surfaces)
@@ -102,7 +108,8 @@ class Composer:
         fits = []
         for frame in (frames[pick] for pick in picks):
             snapshot = self.recording[frame].seen_from(options.axes)
-            fits.append(_fitted(self._fields(snapshot, self.walls.maps(frame, options), options), options))
+            layers = self.walls.maps(frame, options), self._slices.sheet(frame, options)
+            fits.append(_fitted(self._fields(snapshot, *layers, options), options))
         shared = {}
         for name, first in fits[0].items():
             ranked = sorted((fit[name] for fit in fits), key=lambda scale: scale.high)
@@ -110,7 +117,9 @@ class Composer:
             shared[name] = ranked[-1 if widest else 2 * len(ranked) // 3]
         return shared
 
-    def _fields(self, snapshot: Snapshot, maps: list[WallMap], options: ViewOptions) -> dict[str, Field]:
+    def _fields(
+        self, snapshot: Snapshot, maps: list[WallMap], sheet: Any, options: ViewOptions
+    ) -> dict[str, Field]:
         """Everything that is coloured."""
         fields = {}
         if options.ball_size != "hidden" and options.colour in BALL_COLOURS:
@@ -120,6 +129,8 @@ class Composer:
             fields["chains"] = Field(quantity, snapshot.pairs.normal_force)
         if maps:
             fields["walls"] = map_field(maps, self.sight(options))
+        if sheet is not None:
+            fields["slice"] = slice_field(sheet, options)
         return fields
 
     def _chains(self, snapshot: Snapshot, kept: np.ndarray, scale: Scale) -> Tubes:

@@ -15,6 +15,8 @@ from validation.figures import COLOURS
 
 BALL_PALETTE, CHAIN_PALETTE, WALL_PALETTE = "viridis", "Blues", PALETTE
 """One picture may hold all three, so each has hues of its own."""
+SLICE_PALETTE = "plasma"
+NO_VALUE = (205, 205, 205)
 USED_RANGE = {BALL_PALETTE: (0.12, 1.0), CHAIN_PALETTE: (0.38, 1.0)}
 """Shading hides the shape of a ball that is nearly black, and a pale chain is lost against the drum."""
 TOP_PERCENTILE = 98
@@ -30,6 +32,7 @@ class Quantity:
     per_si: float = 1.0
     is_count: bool = False
     names: tuple[str, ...] = ()  # of the counts from 1, if they stand for something else
+    span: tuple[float, float] | None = None  # of its colour bar, if that should not start at zero
 
 
 class Field(NamedTuple):
@@ -63,11 +66,15 @@ class Scale:
 
     def colours(self, si_values: Floats) -> Colours:
         shares = np.asarray(self.norm(si_values * self.quantity.per_si))
-        return np.ascontiguousarray(self.colour_map(shares, bytes=True)[..., :3])
+        colours = np.ascontiguousarray(self.colour_map(shares, bytes=True)[..., :3])
+        colours[np.isnan(shares)] = NO_VALUE
+        return colours
 
 
 def fitted_scale(quantity: Quantity, si_values: Floats) -> Scale:
     """From zero to a round number above all but the largest few values; a count gets its whole range."""
+    if quantity.span:
+        return Scale(quantity, *quantity.span)
     values = si_values[si_values > 0] * quantity.per_si
     if quantity.is_count:
         return Scale(quantity, 1, float(values.max(initial=1)))
