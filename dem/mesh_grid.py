@@ -55,25 +55,33 @@ class MeshGrids(NamedTuple):
     most_members: int  # of one cell
 
 
-_made: WeakKeyDictionary[object, dict[float, tuple[Floats, Indices, Indices, Floats]]] = WeakKeyDictionary()
+_made: WeakKeyDictionary[object, dict[float, MeshGrids]] = WeakKeyDictionary()
 
 
 def grids_of(system: System) -> MeshGrids | None:
     """None if the system has no mesh."""
     if not system.meshes:
         return None
-    radius, grids, cells, members, triangles = float(system.radius.max()), [], [], [], []
+    radius, parts, rows = float(system.radius.max()), [], []
     for number, mesh in enumerate(system.meshes):
         if radius not in _made.setdefault(mesh, {}):
             _made[mesh] = {radius: _grid(mesh.corners, radius)}
-        grid, own_cells, own_members, rows = _made[mesh][radius]
+        parts.append(_made[mesh][radius])
         wall = next(wall for wall in system.walls[0] if (wall.shape, wall.size) == (MESH, number * TOUCHES))
-        grids.append([*grid, sum(map(len, cells)), wall.on_drum])
-        cells.append(own_cells + np.array([sum(map(len, members)), 0], np.int32))
-        members.append(own_members + np.int32(sum(map(len, triangles))))
-        triangles.append(rows)
-    most = max(int(np.diff(part[:, START]).max()) for part in cells)
-    return MeshGrids(np.array(grids), *map(np.concatenate, (cells, members, triangles)), most)
+        rows.append([*parts[-1].grids, sum(len(part.cells) for part in parts[:-1]), wall.on_drum])
+    if len(parts) == 1:
+        return parts[0]._replace(grids=np.array(rows))
+    first_member = np.cumsum([0, *(len(part.members) for part in parts)], dtype=np.int32)
+    first_triangle = np.cumsum([0, *(len(part.triangles) for part in parts)], dtype=np.int32)
+    return MeshGrids(
+        np.array(rows),
+        np.concatenate(
+            [part.cells + np.array([first_member[n], 0], np.int32) for n, part in enumerate(parts)]
+        ),
+        np.concatenate([part.members + first_triangle[n] for n, part in enumerate(parts)]),
+        np.concatenate([part.triangles for part in parts]),
+        max(part.most_members for part in parts),
+    )
 
 
 @kernel
@@ -113,8 +121,8 @@ def write_offsets(
     lanes.store_columns(block, [*flatten(offset), dot(offset, offset)])
 
 
-def _grid(corners: Floats, radius: float) -> tuple[Floats, Indices, Indices, Floats]:
-    """The start of a Grid, then its cells, members and triangles."""
+def _grid(corners: Floats, radius: float) -> MeshGrids:
+    """For one mesh; `grids` holds only the geometry of its Grid."""
     from scipy.ndimage import distance_transform_edt
 
     rows = np.zeros((len(corners), TRIANGLE_ROW))
@@ -145,7 +153,7 @@ def _grid(corners: Floats, radius: float) -> tuple[Floats, Indices, Indices, Flo
     floor = np.where(np.isfinite(distance), distance, np.maximum(estimate, reach)) - half_diagonal
     steps = np.floor(np.maximum(floor, 0.0) * FLOOR_STEPS / size).ravel()
     cells = np.column_stack([starts, np.append(steps, 0)]).astype(np.int32)
-    return np.concatenate([place, counts]), cells, members, rows
+    return MeshGrids(np.concatenate([place, counts]), cells, members, rows, int(np.diff(starts).max()))
 
 
 @compiled

@@ -9,13 +9,13 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import overheads, passes, per_core, scaling, to_torque
+from benchmarks import options, overheads, passes, per_core, scaling, to_torque
 
 from dem.engines import GPU_ENGINES, resolve_engine
 from dem.errors import InputError
 from dem.machine import usable_threads
 
-PARTS = ("per-core", "to-torque", "threads", "sizes", "passes", "device", "commands")
+PARTS = ("per-core", "to-torque", "options", "threads", "sizes", "passes", "device", "commands")
 
 
 def main() -> None:
@@ -26,7 +26,7 @@ def main() -> None:
     parts = arguments.parts or PARTS
     if unknown := set(parts) - set(PARTS):
         parser.error(f"there is no part {unknown.pop()}")
-    if {"per-core", "to-torque"} & set(parts) and not shutil.which("liggghts"):
+    if {"per-core", "to-torque", "options"} & set(parts) and not shutil.which("liggghts"):
         parser.error("liggghts is not on the PATH: install Debian's package of that name")
     if "threads" in parts and usable_threads() < 2:
         parser.error("the part threads needs two CPUs or more")
@@ -42,6 +42,8 @@ def main() -> None:
             agreed &= per_core.measure(["numba", "cpu", *([device] if arguments.gpu else [])], folder)
         if "to-torque" in parts:
             agreed &= to_torque.measure(folder)
+        if "options" in parts:
+            agreed &= options.measure(folder)
         if "threads" in parts:
             scaling.measure_threads(["numba", "cpu"], folder)
         if "sizes" in parts:

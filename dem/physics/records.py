@@ -32,7 +32,7 @@ def flatten(record: Any) -> list[Real]:
 def unflatten(layout: type[Record], values: Iterable[Real]) -> Record: ...
 @overload
 def unflatten(layout: Record, values: Iterable[Real]) -> Record: ...
-def unflatten(layout: Layout, values: Iterable[Real]) -> Any:
+def unflatten(layout: Any, values: Iterable[Real]) -> Any:
     """A record made from the leading `values`; the rest is padding."""
     return _take(_example(layout) if isinstance(layout, type) else layout, iter(values))
 
@@ -41,7 +41,7 @@ def unflatten(layout: Layout, values: Iterable[Real]) -> Any:
 def blank(layout: type[Record]) -> Record: ...
 @overload
 def blank(layout: Record) -> Record: ...
-def blank(layout: Layout) -> Any:
+def blank(layout: Any) -> Any:
     """A record of zeros. Those of one layout are equal, and can be hashed."""
     return unflatten(layout, repeat(0.0))
 
@@ -50,7 +50,7 @@ def blank(layout: Layout) -> Any:
 def columns(layout: type[Record]) -> Record: ...
 @overload
 def columns(layout: Record) -> Record: ...
-def columns(layout: Layout) -> Any:
+def columns(layout: Any) -> Any:
     """A record that holds each field's column number."""
     return unflatten(layout, count())
 
@@ -75,7 +75,7 @@ def to_rows(record: Any) -> NDArray[np.float64]:
 def from_rows(layout: type[Record], rows: NDArray[np.float64]) -> Record: ...
 @overload
 def from_rows(layout: Record, rows: NDArray[np.float64]) -> Record: ...
-def from_rows(layout: Layout, rows: NDArray[np.float64]) -> Any:
+def from_rows(layout: Any, rows: NDArray[np.float64]) -> Any:
     """The inverse of `to_rows`; the fields are views of `rows`."""
     return unflatten(layout, np.moveaxis(rows, -1, 0))
 

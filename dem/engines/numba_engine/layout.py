@@ -77,7 +77,7 @@ class ContactList(NamedTuple):
     chosen: NDArray[np.uint32]  # (n,), scratch
     links: Indices  # (capacity, LINK_ROW)
     blocks: Floats  # (capacity / LANES, contact_columns, LANES)
-    count: Counters  # (1,)
+    count: Counters  # type: ignore[assignment]  # (1,)
 
 
 class Tile(NamedTuple):

@@ -235,7 +235,9 @@ class TaichiEngine:
         if (needed := totals.pair_slots + totals.wall_slots) > self._slots:
             self._allocate_slots(math.ceil(HEADROOM * needed))
         device.launch(lists.fill_lists)
-        self._grow("on_second", self._slots * max(map(quads, (Load, WallLoad, self._batch.records.stashed))))
+        self._grow(
+            "on_second", self._slots * max(quads(Load), quads(WallLoad), quads(self._batch.records.stashed))
+        )
         self._status = device.download("status")
         self._linked = False
         self.list_builds += 1

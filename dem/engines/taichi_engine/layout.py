@@ -165,8 +165,10 @@ class Records:
         self.contact = columns(Contact(blank(Reduced), 0.0, makeup.history, makeup.part_heat))
         self.stashed = columns(Stashed(0.0, makeup.history))
         self.wall = makeup.wall_record
-        laws = {"ball_law": makeup.ball_law, "wall_law": makeup.wall_law}
-        self.settings = columns(blank(Settings)._replace(**laws, grids=(blank(Grid),) * makeup.meshes))
+        grids = (blank(Grid),) * makeup.meshes
+        settings = blank(Settings)._replace(ball_law=makeup.ball_law, wall_law=makeup.wall_law, grids=grids)
+        self.settings = columns(settings)
+        self.grids = self.settings.grids or ()
         self.contact_columns = tuple(flatten(self.contact))
         # Each history field's column among the contacts, and in the stash.
         self.history = tuple(zip(flatten(self.contact.history), flatten(self.stashed.history), strict=True))

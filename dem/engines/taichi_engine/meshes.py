@@ -59,7 +59,7 @@ def _touch_mesh(a: Kernel, place: Index, mesh: Fixed) -> None:
 def _in_grid(a: View, place: Any, mesh: int) -> tuple[Any, Vec3]:
     """The mesh's grid, and the ball's centre in the mesh's own axes."""
     group = held(group_of(a, place // CHUNK))
-    grid = SCALAR.broadcast(a.settings, group, a.records.settings.grids[mesh])
+    grid = SCALAR.broadcast(a.settings, group, a.records.grids[mesh])
     centre = SCALAR.gather(a.balls, Ball, [place]).position
     turned = in_drum_axes(centre, SCALAR.broadcast(a.settings, group, SETTINGS.frame))
     return grid, choose(grid.on_drum > 0.5, turned, centre)

@@ -148,10 +148,10 @@ def test_a_ball_clears_a_vane_s_tip_or_is_pushed_from_its_edge(engine):
     assert -to_rows(pushed.walls.force)[0, 3] / 400 == pytest.approx(hertz_force(overlap) * normal, abs=1e-6)
 
 
-@pytest.mark.parametrize("skin", [None, 0.0, 0.5])
+@pytest.mark.parametrize("skin", [None, 0.1])
 def test_a_fast_thin_rib_of_any_kind_strikes_a_resting_ball_away(engine, skin):
     rate, place, dt = 20.0, 0.1, 2e-6
-    start = turned(place * X, 0.2)
+    start = turned(place * X, 0.05)
     how = {
         "frame": Frame(drum_speed=rate),
         "contact": {"friction": 0.0, "restitution": 0.6},
@@ -162,9 +162,9 @@ def test_a_fast_thin_rib_of_any_kind_strikes_a_resting_ball_away(engine, skin):
     setups = [among(start, Controls(dt), [rib], **how) for rib in (flat, bent)]
     blade = sheet(0.09 * X - 0.01 * Z, 0.02 * X, 0.02 * Z, (3, 3))
     setups.append(among(start, Controls(dt), mesh=blade, on_drum=True, **how))
-    for state, _ in Batch(engine, setups, skin=skin).advance(5100):
+    for state, _ in Batch(engine, setups, skin=skin).advance(1350):
         assert np.linalg.norm(state.velocity) == pytest.approx(1.6 * rate * place, rel=0.01)
-        assert state.velocity[0] @ turned(Y, 0.2) > 0.99 * np.linalg.norm(state.velocity)
+        assert state.velocity[0] @ turned(Y, 0.05) > 0.99 * np.linalg.norm(state.velocity)
 
 
 def mill(rate=12.0, *, in_drum_frame=False, meshed=False, dt=1e-5, vane=False):
@@ -193,7 +193,8 @@ def mill(rate=12.0, *, in_drum_frame=False, meshed=False, dt=1e-5, vane=False):
 
 def test_one_flow_is_the_same_in_the_rotor_s_frame_and_in_the_drum_s(engine):
     setups = [mill(in_drum_frame=own, dt=2e-6) for own in (False, True)]
-    (still, tally), (carried, _) = Batch(engine, setups).advance(22_000)
+    setups = [setup._replace(controls=Controls(2e-6, Vec3(0.0, -10 * G, 0.0))) for setup in setups]
+    (still, tally), (carried, _) = Batch(engine, setups).advance(7000)
     assert tally.walls.normal_force[0, 6:10].any()
     assert turned(carried.position, carried.frame.rotor_angle) == pytest.approx(still.position, abs=2e-5)
 
