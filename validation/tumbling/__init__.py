@@ -1,0 +1,1 @@
+"""A measured flow: glass beads that tumble in a plain drum, and our prediction of it."""
