@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 from benchmarks.beds import empty_drum
-from benchmarks.lammps import Lammps
+from benchmarks.lammps import Lammps, ramped_angle
 from benchmarks.tables import print_table
 
 from experiments.case import Case, load_case
@@ -31,33 +31,14 @@ class WholeTest(Lammps):
         self.speed, dt = self.case.drive.speed, self.bed.controls.dt
         phases = np.bincount(result.series["phase"], result.series.durations, len(TorqueTest.phases))
         spin_up, run_in, change, _ = phases
-        drum = _angle((1 - self.case.drive.slip) * self.speed, spin_up + run_in, change) if change else "0"
-        shapes = {
-            "inner": f"cylinder z 0 0 {self.radius} -1 1 open 1 open 2",
-            "low": f"plane 0 0 {-self.half_width} 0 0 1",
-            "high": f"plane 0 0 {self.half_width} 0 0 -1",
-        }
-        lines = [self.balls_and_law(), *self.vanes(_angle(self.speed, 0, spin_up))]
-        lines += [f"variable drum equal {drum}"]
-        for name, shape in shapes.items():
-            lines += [
-                f"region {name} {shape} rotate v_drum 0 0 0 0 0 1",
-                f"fix {name} all wall/gran/region granular {self.law} region {name} contacts",
-                f"variable {name} atom y*f_{name}[2]-x*f_{name}[3]",
-            ]
+        drum = (
+            ramped_angle((1 - self.case.drive.slip) * self.speed, spin_up + run_in, change) if change else "0"
+        )
+        lines = [self.balls_and_law(), *self.vanes(ramped_angle(self.speed, 0, spin_up))]
+        lines += self.turning_drum(drum)
         averaged = round(result.summary["averaged_revolutions"] * 2 * math.pi / self.speed / dt)
-        lines += [
-            f"variable torque atom v_inner*{self.radius}/sqrt(x*x+y*y)+v_low+v_high",
-            "compute torque all reduce sum v_torque",
-            f"run {round(phases.sum() / dt) - averaged}",
-        ]
+        lines += [f"run {round(phases.sum() / dt) - averaged}"]
         return self.mean_after("\n".join(lines), "c_torque", averaged)
-
-
-def _angle(speed: float, start: float, ramp: float) -> str:
-    """A formula for a shaft that reaches `speed` evenly, in `ramp` seconds from `start`."""
-    t = f"(step*dt-{start})"
-    return f"{speed}*(({t}>0)*({t}<{ramp})*{t}^2/{2 * ramp}+({t}>={ramp})*({t}-{ramp / 2}))"
 
 
 def both_torques(case: Case, folder: Path) -> tuple[float, float]:

@@ -81,3 +81,29 @@ thermo 100000000"""
                 )
                 lines.append(f"fix {name} chamber{chamber} wall/gran/region granular {law} region {name}")
         return lines
+
+    def turning_drum(self, turned: str) -> list[str]:
+        """`turned` is a formula for its angle. The compute `torque` is that of the balls on these walls."""
+        shapes = {
+            "inner": f"cylinder z 0 0 {self.radius} -1 1 open 1 open 2",
+            "low": f"plane 0 0 {-self.half_width} 0 0 1",
+            "high": f"plane 0 0 {self.half_width} 0 0 -1",
+        }
+        lines = [f"variable drum equal {turned}"]
+        for name, shape in shapes.items():
+            lines += [
+                f"region {name} {shape} rotate v_drum 0 0 0 0 0 1",
+                f"fix {name} all wall/gran/region granular {self.law} region {name} contacts",
+                f"variable {name} atom y*f_{name}[2]-x*f_{name}[3]",
+            ]
+        return [
+            *lines,
+            f"variable torque atom v_inner*{self.radius}/sqrt(x*x+y*y)+v_low+v_high",
+            "compute torque all reduce sum v_torque",
+        ]
+
+
+def ramped_angle(speed: float, start: float, ramp: float) -> str:
+    """A formula for a shaft that reaches `speed` evenly, in `ramp` seconds from `start`."""
+    t = f"(step*dt-{start})"
+    return f"{speed}*(({t}>0)*({t}<{ramp})*{t}^2/{2 * ramp}+({t}>={ramp})*({t}-{ramp / 2}))"
