@@ -20,6 +20,8 @@ def tables() -> str:
         lines += [" ".join(schema["description"].split()), ""] if "description" in schema else []
         lines += ["| Key | Default | Allowed | Meaning |", "| --- | --- | --- | --- |"]
         for name, key in schema["properties"].items():
+            if "$ref" in key:  # An inner table, which the section's own words describe.
+                continue
             default = "" if key["default"] is None else f"`{_shown(key['default'])}`"
             lines.append(
                 f"| `{name}` | {default} | {'; '.join(_allowed(key))} | {key.get('description', '')} |"

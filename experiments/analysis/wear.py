@@ -14,7 +14,10 @@ from dem.errors import InputError
 from dem.system import Floats
 from experiments.analysis.wall_cells import Measure
 from experiments.analysis.wall_grid import SMOOTHING, WallMap, blank_map, cell_sums, map_note, per_area
-from experiments.machine.heat import archard
+from experiments.case import Case
+from experiments.machine.contacts import friction_points, surface_of
+from experiments.machine.heat import archard, wearing_friction
+from experiments.results.friction_heat import sample_slips
 from experiments.results.recording import Recording
 
 
@@ -50,8 +53,8 @@ class WearHistory:
     ) -> None:
         wear_coefficient, hardness = wear_constants(recording, wear_coefficient, hardness)
         result = recording.result
-        friction = result.system.wall_law.friction
-        if not friction:
+        case = result.case
+        if not has_wear(case):
             raise InputError("wear is found from sliding heat, and this run's walls have no friction")
         self._recording, self._smoothing = recording, smoothing
         grid = blank_map(recording, wall)
@@ -60,13 +63,14 @@ class WearHistory:
             wall, grid.level, grid.angle_edges[[0, -1]], grid.edges, grid.values[:1], measure
         )
         self._rubbing = cache(self._find_rubbing)
-        self._ends, heat = np.zeros(1), np.zeros(0)
+        self._ends, heat, friction = np.zeros(1), np.zeros(0), 1.0
         if result.series.samples:
             self._ends = np.concatenate([[0.0], result.series["time"]])
             heat = result.series["wall_sliding_heat"][:, recording.chambers, result.wall_names.index(wall)]
             heat = heat.sum(axis=1)
-        self._volumes = np.concatenate([[0.0], np.cumsum(heat)]) * archard(
-            wear_coefficient, hardness, friction
+            friction = wearing_friction(case, surface_of(wall), sample_slips(case, result.series))
+        self._volumes = np.concatenate(
+            [[0.0], np.cumsum(heat * archard(wear_coefficient, hardness, friction))]
         )
 
     def between(self, start: float = 0.0, end: float = math.inf) -> Wear:
@@ -106,6 +110,11 @@ class WearHistory:
             for amounts in (snapshot.walls.sliding_power, snapshot.walls.normal_force)
         )
         return power if power.any() else load
+
+
+def has_wear(case: Case) -> bool:
+    """Whether any of the drum's walls has friction, and so sliding heat to find wear from."""
+    return any(mu for surface in ("inner", "sides") for _, mu in friction_points(case, surface))
 
 
 def wear_constants(

@@ -15,6 +15,12 @@ _MACHINE = ("motor.", "load.")
 _FILL_MASS = ("balls.mass_kg", "balls.chamber_masses_kg")
 _LENGTHS = ("solver.revolutions", "solver.run_in_revolutions", "solver.max_revolutions")
 _PRECISION = ("solver.precision", "solver.max_fills")
+_FILM = ("oil.pressure_coefficient_per_gpa", "oil.roughness_um")
+_WALL_BULK = tuple(
+    f"wall_material.{member}{key}"
+    for member in ("", "drum.", "rotor.")
+    for key in ("density", "specific_heat")
+)
 # A key that is missing here costs a needless run; one that is wrongly here gives a wrong result.
 _NOT_READ_BY = {
     "run": ("packing.", *_MACHINE, "transient.", "thermal.allowed_rise_k"),
@@ -26,6 +32,8 @@ _NOT_READ_BY = {
         "housing.",
         "thermal.",
         "wear.",
+        *_FILM,
+        *_WALL_BULK,
         *_FILL_MASS,
         *_PRECISION,
         *_LENGTHS,
@@ -68,8 +76,8 @@ def changes_result(kind: str, key: str) -> bool:
 def case_name(kind: str, case: Case) -> str:
     """Keys at their defaults are left out, so that a version which adds keys finds the same folders."""
     values = dict(leaves(case.model_dump(mode="json", exclude_defaults=True)))
-    if case.contact.wall_friction == case.contact.friction:
-        del values["contact.wall_friction"]
+    for key in _idle_contact_keys(case):
+        values.pop(key, None)
     if case.solver.precision is None:
         values.pop("solver.max_fills", None)
     if 0 in (case.balls.mass_shares or ()):
@@ -82,6 +90,21 @@ def case_name(kind: str, case: Case) -> str:
     kept = {key: _plain(value) for key, value in values.items() if changes_result(kind, key)}
     text = json.dumps([kind, PHYSICS_VERSION, kept], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:NAME_LENGTH]
+
+
+def _idle_contact_keys(case: Case) -> list[str]:
+    """Those that only repeat what would hold without them, or that nothing reads in this case."""
+    contact = case.contact
+    on_walls = contact.friction if contact.friction_table is None else None
+    idle = {"contact.friction": on_walls is None, "contact.wall_friction": contact.wall_friction == on_walls}
+    on_walls = on_walls if contact.wall_friction is None else contact.wall_friction
+    for key in ("side_wall_friction", "vane_friction", "rib_friction"):
+        idle[f"contact.{key}"] = getattr(contact, key) == on_walls
+    idle["contact.wall_restitution"] = contact.wall_restitution == contact.restitution
+    idle["oil.temperature_c"] = case.oil.grade is None
+    for key in ("viscosity_pa_s", "pressure_coefficient_per_gpa", "roughness_um"):
+        idle[f"oil.{key}"] = case.oil.viscosity is None
+    return [key for key, is_idle in idle.items() if is_idle]
 
 
 def _plain(value: Any) -> Any:

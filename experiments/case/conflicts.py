@@ -7,6 +7,15 @@ from experiments.case.choices import spelled_choice
 from experiments.case.limits import check_tables
 from experiments.case.sections import leaves, with_settings
 
+_YIELDS_TO = {
+    "contact.friction_table": "contact.friction",
+    "oil.grade": "oil.viscosity_pa_s",
+    "oil.viscosity_pa_s": "oil.grade",
+    "contact.wall_restitution": "wall_material.restitution",
+    "wall_material.restitution": "contact.wall_restitution",
+    "wall_material.density_kg_m3": "housing.density_kg_m3",
+}
+
 
 def on_top(tables: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
     """A copy of a case's tables with dotted keys set, and without the inherited keys that they contradict."""
@@ -22,6 +31,7 @@ def on_top(tables: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, 
 
 
 def _contradicted(inherited: Mapping[str, Any], given: Mapping[str, Any]) -> Iterator[str]:
+    yield from (key for key, rival in _YIELDS_TO.items() if given.get(rival) is not None)
     if given.get("balls.chamber_masses_kg") is not None:
         yield "balls.mass_kg"
     if "balls.mass_kg" in given:

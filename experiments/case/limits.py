@@ -14,6 +14,8 @@ DEEPEST = 16
 LONGEST_WORD = 200
 """Characters of a key or a number."""
 LONGEST_TEXT = 10_000
+LONGEST_LAW = 100_000
+"""Characters of a recorded contact law."""
 LONGEST_LIST = 100_000
 MOST_VALUES = 3_000_000
 
@@ -59,7 +61,7 @@ def check_tables(tables: Mapping[str, Any]) -> None:
         if not waiting:
             return
         key, value, depth = waiting.pop()
-        if fault := _fault(value, depth):
+        if fault := _fault(value, depth, LONGEST_LAW if key.endswith("contact.law") else LONGEST_TEXT):
             raise InputError(f"{clipped(key) or 'the table'} {fault}")
         if isinstance(value, Mapping):
             for name, item in value.items():
@@ -79,7 +81,7 @@ def _check_key(name: Any) -> None:
         raise InputError(f"the key {clipped(name)} {_TOO_LONG}")
 
 
-def _fault(value: Any, depth: int) -> str | None:
+def _fault(value: Any, depth: int, longest: int) -> str | None:
     if depth > DEEPEST:
         return _TOO_DEEP
     if isinstance(value, int):
@@ -87,9 +89,7 @@ def _fault(value: Any, depth: int) -> str | None:
     if isinstance(value, str):
         if len(value) > LONGEST_WORD and value.strip().isdecimal():
             return _TOO_LONG
-        return (
-            f"is longer than the limit of {LONGEST_TEXT:,} characters" if len(value) > LONGEST_TEXT else None
-        )
+        return f"is longer than the limit of {longest:,} characters" if len(value) > longest else None
     if isinstance(value, range):
         value = value[: LONGEST_LIST + 1]  # A longer one may have no length that Python can give.
     count = value.size if hasattr(value, "size") else len(value) if isinstance(value, Sized) else 0

@@ -6,12 +6,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from dem import LOWEST_RESTITUTION
 from experiments.case.conflicts import on_top
 from experiments.case.design import Balance, Fluid, Plate, Shoe, Sizing, TorqueMap
 from experiments.case.drive_train import Housing, Load, Motor, Thermal, Transient, Wear
 from experiments.case.printout import case_blocks
 from experiments.case.sections import Section
+from experiments.case.surfaces import Contact, Material, Oil, WallMaterial
 from experiments.display import Block, Displayed
 
 MM = 1e-3
@@ -21,7 +21,6 @@ Auto = Literal["auto"]
 Diameter = Annotated[float, Field(ge=0.05, le=500)]
 Mass = Annotated[float, Field(gt=0, le=1e5)]
 Amount = Annotated[float, Field(ge=0, le=1e6)]
-Friction = Annotated[float, Field(ge=0, le=2)]
 Revolutions = Annotated[float, Field(gt=0, le=10_000)]
 
 
@@ -95,25 +94,6 @@ class Balls(Section):
         return 1 / sum(share / diameter for share, diameter in zip(self.shares, self.diameters, strict=True))
 
 
-class Material(Section):
-    density_kg_m3: float = Field(7850.0, ge=100, le=25_000, description="Of the balls")
-    youngs_modulus_gpa: float = Field(210.0, ge=1e-4, le=2000, description="Of balls and walls")
-    poisson_ratio: float = Field(0.3, ge=0, le=0.5, description="Of balls and walls")
-
-
-class Contact(Section):
-    friction: Friction = Field(0.1, description="Coulomb coefficient between balls (assumed)")
-    wall_friction: Friction | None = Field(None, description="Between ball and wall; friction if left out")
-    rolling_friction: float = Field(0.01, ge=0, le=1, description="Torque limit over R* Fn (assumed)")
-    restitution: float = Field(
-        0.5, ge=LOWEST_RESTITUTION, le=1, description="Head-on rebound ratio (assumed)"
-    )
-
-    @property
-    def friction_on_walls(self) -> float:
-        return self.friction if self.wall_friction is None else self.wall_friction
-
-
 class Drive(Section):
     speed_rpm: float = Field(832.0, ge=1, le=100_000, description="Of the rotor")
     slip: float = Field(0.01, ge=0, le=1, description="1 - drum speed / rotor speed; 1 holds the drum still")
@@ -178,7 +158,9 @@ class Case(Displayed, Section):
     rotor: Rotor = Rotor()
     balls: Balls = Balls()
     material: Material = Material()
+    wall_material: WallMaterial = WallMaterial()
     contact: Contact = Contact()
+    oil: Oil = Oil()
     drive: Drive = Drive()
     solver: Solver = Solver()
     packing: Packing = Packing()
@@ -204,6 +186,12 @@ class Case(Displayed, Section):
                 f"balls.chamber_masses_kg has {len(masses)} values but rotor.vanes = {self.rotor.vanes}: "
                 "give one for each chamber"
             )
+        return self
+
+    @model_validator(mode="after")
+    def _one_wall_restitution(self) -> Self:
+        if len({self.contact.wall_restitution, self.wall_material.restitution} - {None}) > 1:
+            raise ValueError("contact.wall_restitution and wall_material.restitution differ: leave one out")
         return self
 
     def changed(self, settings: Mapping[str, Any]) -> Self:

@@ -10,7 +10,7 @@ import numpy as np
 from dem.system import Floats
 from experiments.analysis.pressure import pressure_map
 from experiments.analysis.wall_grid import drum_walls
-from experiments.analysis.wear import WearHistory
+from experiments.analysis.wear import WearHistory, has_wear
 from experiments.export.selection import Selection
 from experiments.machine.geometry import quads, turned
 
@@ -87,7 +87,7 @@ class _Meshes:
 
     @cached_property
     def _wear(self) -> list[WearHistory]:
-        walls = drum_walls(self._recording) if self._recording.result.system.wall_law.friction else ()
+        walls = drum_walls(self._recording) if has_wear(self._recording.result.case) else ()
         return [WearHistory(self._recording, wall) for wall in walls]
 
     @cached_property

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from experiments.case import Case
 from experiments.case.schema import MM
+from experiments.machine.contacts import material_value
 from experiments.machine.shape import BED_FILL
 
 
@@ -15,7 +16,7 @@ class Body(NamedTuple):
 
 def drum_body(case: Case) -> Body:
     radius, width = case.drum.radius_mm * MM, case.drum.width_mm * MM
-    wall, density = case.housing.wall_thickness_mm * MM, case.housing.density_kg_m3
+    wall, density = case.housing.wall_thickness_mm * MM, material_value(case, "drum", "density_kg_m3")
     outside, inside = _cylinder(radius + wall, width + 2 * wall, density), _cylinder(radius, width, density)
     return Body(outside.mass - inside.mass, outside.inertia - inside.inertia)
 
@@ -28,7 +29,7 @@ def drum_outer_area(case: Case) -> float:
 
 def rotor_body(case: Case) -> Body:
     inner, outer = case.rotor.hub_radius_mm * MM, case.drum.radius_mm * MM
-    width, density = case.drum.width_mm * MM, case.housing.density_kg_m3
+    width, density = case.drum.width_mm * MM, material_value(case, "rotor", "density_kg_m3")
     hub = _cylinder(inner, width, density)
     per_length = case.rotor.vanes * density * width * case.rotor.vane_thickness_mm * MM
     return Body(hub.mass + per_length * (outer - inner), hub.inertia + per_length * (outer**3 - inner**3) / 3)

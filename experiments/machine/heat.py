@@ -7,10 +7,12 @@ from typing import Self
 
 import numpy as np
 
+from dem.physics.algebra import Real
 from dem.system import Floats
 from experiments.case import Case
 from experiments.case.schema import MM
 from experiments.machine.bodies import drum_body, drum_outer_area, gap_factor, rotor_body
+from experiments.machine.contacts import material_value, sliding_friction
 
 BODIES = ("fill", "drum", "rotor")
 WALLS = ("inner", "sides", "vanes")
@@ -24,7 +26,7 @@ def heat_capacities(case: Case) -> Floats:
     """Of BODIES, in J/K."""
     fill = case.balls.mass_kg
     masses = [fill, drum_body(case).mass, max(rotor_body(case).mass, LEAST_ROTOR_MASS * fill)]
-    return case.thermal.specific_heat_j_kg_k * np.array(masses)
+    return np.array([material_value(case, body, "specific_heat_j_kg_k") for body in BODIES]) * masses
 
 
 def heat_taken(case: Case, made: Mapping[str, float | Floats]) -> Floats:
@@ -34,13 +36,19 @@ def heat_taken(case: Case, made: Mapping[str, float | Floats]) -> Floats:
     return np.array([to_fill, (1 - share) * on_drum, (1 - share) * made["vanes"]])
 
 
-def wear_per_joule(case: Case) -> float:
-    """In mm3 for each J of sliding heat."""
-    friction, wear = case.contact.friction_on_walls, case.wear
-    return archard(wear.coefficient, wear.hardness_gpa * 1e9, friction, unit=MM**3) if friction else 0.0
+def wear_per_joule(case: Case, surface: str = "inner", slip: Real = None) -> Real:
+    """In mm3 for each J of sliding heat on that kind of wall, at `slip` or else at the case's."""
+    wear, rough = case.wear, wearing_friction(case, surface, slip)
+    return archard(wear.coefficient, wear.hardness_gpa * 1e9, rough, unit=MM**3)
 
 
-def archard(coefficient: float, hardness: float, friction: float, unit: float = 1.0) -> float:
+def wearing_friction(case: Case, surface: str, slip: Real = None) -> Real:
+    """What sliding heat is divided by to give force x distance. A frictionless wall shows no wear."""
+    friction = sliding_friction(case, surface, slip)
+    return np.where(friction > 0, friction, np.inf)[()]
+
+
+def archard(coefficient: float, hardness: float, friction: Real, unit: float = 1.0) -> Real:
     """K/(H mu): the volume worn, in `unit` m3, for each J of sliding heat, which is mu x force x distance."""
     return coefficient / (hardness * friction * unit)
 

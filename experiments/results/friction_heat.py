@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from dem.physics.contact_law import PartHeat
 from dem.system import Floats
 from experiments.case import Case
 from experiments.machine.heat import (
@@ -34,16 +35,30 @@ def summarise_heat(case: Case, series: Series, window: int) -> dict[str, Any]:
     """Rates are means over the last `window` samples; `heating_k_per_s` is before any heat flows on."""
     duration = series.durations[-window:].sum()
     power = {place: float(heat[-window:].sum() / duration) for place, heat in heat_made(series).items()}
-    worn = {
-        name: wear_per_joule(case) * heat for name, heat in _by_walls(series["wall_sliding_heat"]).items()
-    }
+    rubbed, slip = _by_walls(series["wall_sliding_heat"]), sample_slips(case, series)
+    worn = {name: wear_per_joule(case, name, slip) * heat for name, heat in rubbed.items()}
     return {
         "friction_power_w": {**power, "total": sum(power.values())},
+        **_power_by_part(series, window, sum(power.values())),
         "heating_k_per_s": by_body(heat_taken(case, power) / heat_capacities(case)),
         "temperature_rise_k": by_body(temperature_rises(case, series)[-1]),
         "wear_mm3": {name: float(volume.sum()) for name, volume in worn.items()},
         "wear_mm3_per_h": {name: float(3600 * v[-window:].sum() / duration) for name, v in worn.items()},
     }
+
+
+def sample_slips(case: Case, series: Series) -> Floats:
+    """How far the shafts' speeds differ in each sample, in units of drive.speed_rpm."""
+    return (series["rotor_speed"] - series["drum_speed"]) / case.drive.speed
+
+
+def _power_by_part(series: Series, window: int, total: float) -> dict[str, Any]:
+    """Only for a law with parts. What these leave is made by dashpots and by dry rolling friction."""
+    if "part_heat" not in series:
+        return {}
+    power = series["part_heat"][-window:].sum(axis=(0, 1)) / series.durations[-window:].sum()
+    parts = dict(zip(PartHeat._fields, power.tolist(), strict=True))
+    return {"part_power_w": {**parts, "impact_and_rolling": total - sum(parts.values())}}
 
 
 def _by_walls(column: Floats) -> dict[str, Floats]:

@@ -12,6 +12,7 @@ UNITS = {
     **{"pa_s": "Pa s", "mpa_s": "mPa s", "mm2_s": "mm²/s", "cst": "cSt", "n_m": "N/m", "mn_m": "mN/m"},
     **{"j": "J", "w": "W", "kw": "kW", "v": "V", "a": "A", "k": "K", "c": "°C", "k_per_s": "K/s"},
     **{"j_kg_k": "J/(kg K)", "w_m2_k": "W/(m² K)", "w_m_k": "W/(m K)", "j_m2": "J/m²"},
+    **{"per_gpa": "1/GPa"},
 }
 # What stands before the keys of a table. Any other table gives its own name.
 _OWNERS = {
@@ -28,6 +29,7 @@ _WORDS = {
     "contact.friction": "friction coefficient",
     "contact.wall_friction": "wall friction coefficient",
     "contact.rolling_friction": "rolling friction coefficient",
+    "contact.static_friction": "static friction coefficient",
     "contact.restitution": "coefficient of restitution",
     "coordination": "contacts per ball",
     "deepest_layers": "most layers",
@@ -38,6 +40,9 @@ _WORDS = {
     "material.poisson_ratio": "Poisson's ratio",
     "material.youngs_modulus": "Young's modulus",
     "mean_layers": "mean number of layers",
+    "oil.pressure_coefficient": "oil's pressure-viscosity coefficient",
+    "oil.roughness": "roughness of the surfaces",
+    "part_power": "heat",
     "porosity_geometric": "geometric porosity",
     "rotor.vanes": "number of vanes",
     "rotor.vane_thickness": "vane thickness",

@@ -47,6 +47,7 @@ def _torque_test(case: Case, summary: Summary) -> tuple[list[Block], Facts]:
     ], [
         *_precision(case, summary),
         ("Bed", _bed(summary)),
+        *_contact_parts(summary),
         ("Averaged", f"{window}: {'steady' if summary['steady'] else 'NOT STEADY'}"),
         ("Contacts", f"{_softening(summary)}, {overlap}"),
         ("Speed", f"{summary['ball_steps_per_s']:.3g} ball-steps/s on {summary['engine']}"),
@@ -145,11 +146,26 @@ def _softening(summary: Summary) -> str:
     return f"modulus scaled by {summary['stiffness_scale']:g}"
 
 
+def _contact_parts(summary: Summary) -> Facts:
+    facts = []
+    if parts := summary.get("part_power_w"):
+        made = (f"{part.replace('_', ' ')} {rounded(power, 3)} W" for part, power in parts.items() if power)
+        facts.append(("Heat", ", ".join(made) or "none"))
+    if oil := summary.get("oil"):
+        film = "no ball on the inner wall"
+        if oil["film_um"] is not None:
+            film = f"film {oil['film_um']:.2g} um, {oil['film_over_roughness']:.2g} of the roughness"
+            film += f": {oil['regime']} lubrication"
+        facts.append(("Oil", f"{oil['viscosity_pa_s']:.3g} Pa s, {film}"))
+    return facts
+
+
 def _heat(summary: Summary) -> Facts:
     power, rises, wear = summary["friction_power_w"], summary["temperature_rise_k"], summary["wear_mm3"]
     shares = (f"{label} {power[place] / (power['total'] or 1):.0%}" for place, label in _PLACES.items())
     return [
         ("Friction", f"{rounded(power['total'], 3)} W: {', '.join(shares)}"),
+        *_contact_parts(summary),
         ("Warmed", ", ".join(f"{body} {rise:.3g} K" for body, rise in rises.items())),
         ("Worn", ", ".join(f"{_PLACES[wall]} {volume:.2g} mm3" for wall, volume in wear.items())),
     ]

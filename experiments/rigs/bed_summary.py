@@ -10,6 +10,7 @@ from experiments.case.schema import MM
 from experiments.machine.fit import missing_size_warnings
 from experiments.machine.gravity import gravity_rules, gravity_warnings
 from experiments.results.friction_heat import summarise_heat
+from experiments.results.lubrication import oil_warnings, summarise_oil
 from experiments.rigs import clutch
 from experiments.rigs.clutch_rig import ClutchRig
 from packing.bed import measure_bed
@@ -36,15 +37,18 @@ def summarise_bed(rig: ClutchRig, state: State, window: int | None = None) -> di
     window, speed = window or max(1, rig.phase_samples // 2), state.frame.rotor_speed
     if tumbling := gravity_rules(case, speed):
         bed.update(dict.fromkeys(_OF_A_SPINNING_BED))
+    oil = summarise_oil(case, system, state, rig.wall_names.index("inner"), rig.series["time_step"][-1])
     return {
         **bed,
         "gravity_rules": tumbling,
         **summarise_heat(case, rig.series, window),
+        **oil,
         "energy_j": _energy_budget(rig, state),
         "warnings": [
             *gravity_warnings(case, "the bed has no porosity, gap factor or layers", speed),
             *missing_size_warnings(case, case.chamber_masses, "a chamber"),
             *_wedge_warnings(rig, window),
+            *oil_warnings(case, oil),
         ],
     }
 

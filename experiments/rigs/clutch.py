@@ -12,9 +12,9 @@ from dem.system import Floats, State, System
 from dem.time_step import rate_in_impact, rate_under_load
 from experiments.case import Case
 from experiments.case.schema import MM
+from experiments.machine.contacts import contact_laws, wall_softness
 from experiments.machine.fit import ball_counts, ball_mass, chamber_area, innermost_radius
-from experiments.machine.shape import BED_FILL, chamber_walls
-from experiments.rigs.rig import contact_laws
+from experiments.machine.shape import BED_FILL, WALL_NAMES, chamber_walls
 
 MEAN_OVERLAP = 0.002
 """What `stiffness_scale = "auto"` aims at, in diameters."""
@@ -39,8 +39,8 @@ def filled_clutch(case: Case) -> tuple[System, State]:
     radius, position = (np.concatenate(part) for part in zip(*fills, strict=True))
     chamber = np.repeat(np.arange(len(walls), dtype=np.int32), [len(fill[0]) for fill in fills])
     mass = ball_mass(case, 1.0) * (2 * radius) ** 3
-    system = System(radius, mass, chamber, walls, *contact_laws(case, stiffness_scale(case)))
-    return system, State.at_rest(position)
+    laws = contact_laws(case, stiffness_scale(case), WALL_NAMES[: len(walls[0])])
+    return System(radius, mass, chamber, walls, *laws), State.at_rest(position)
 
 
 def gravity(case: Case) -> Vec3:
@@ -84,7 +84,7 @@ def stiffness_scale(case: Case) -> float:
         0.75 * mean_contact_force(case) / math.sqrt(diameter / 4 * (MEAN_OVERLAP * diameter) ** 3)
     )
     scale = 2 * (1 - material.poisson_ratio**2) * reduced_modulus / (material.youngs_modulus_gpa * 1e9)
-    return min(1.0, float(f"{scale * _agitation(case) ** 2:.2g}"))
+    return min(1.0, float(f"{scale * wall_softness(case) * _agitation(case) ** 2:.2g}"))
 
 
 def impact_rate(case: Case, system: System) -> float:
@@ -103,7 +103,7 @@ def expected_rate(case: Case, system: System) -> float:
 
 def _agitation(case: Case) -> float:
     """How many times faster than in a calm bed loose balls may fly (assumed)."""
-    return max(1.0, max(case.contact.friction, case.contact.friction_on_walls) / CALM_FRICTION)
+    return max(1.0, case.contact.highest_friction / CALM_FRICTION)
 
 
 def _surface_radius(case: Case, mass: float, solid_fraction: float) -> float:

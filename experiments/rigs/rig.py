@@ -8,13 +8,13 @@ from typing import Any, ClassVar
 import numpy as np
 
 from dem.engines.interface import Stretch, Tally
-from dem.materials import Material, contact_law
 from dem.physics.algebra import Vec3
-from dem.physics.contact_law import ContactLaw
 from dem.physics.shafts import Controls, Frame, Shaft
+from dem.physics.walls import core
 from dem.system import State, System
 from dem.time_step import safe_time_step
 from experiments.case import Case
+from experiments.machine.contacts import SURFACES, contact_laws
 from experiments.machine.fit import ball_mass
 from experiments.results.series import Series
 
@@ -137,21 +137,7 @@ class Rig(ABC):
 
 
 def smallest_ball(case: Case, stiffness_scale: float) -> System:
-    """A system of one ball, which is all that an estimate of the time step needs."""
-    diameter, one = min(case.balls.diameters), np.ones(1)
-    laws = contact_laws(case, stiffness_scale)
-    return System(one * diameter / 2, one * ball_mass(case, diameter), np.zeros(1, np.int32), ((),), *laws)
-
-
-def contact_laws(case: Case, stiffness_scale: float) -> tuple[ContactLaw, ContactLaw]:
-    """The laws between balls and against walls."""
-    material = Material(stiffness_scale * case.material.youngs_modulus_gpa * 1e9, case.material.poisson_ratio)
-    contact = case.contact
-    law = contact_law(
-        material,
-        material,
-        restitution=contact.restitution,
-        friction=contact.friction,
-        rolling_friction=contact.rolling_friction,
-    )
-    return law, law._replace(friction=contact.friction_on_walls)
+    """One ball and a wall of each kind, which is all that an estimate of the time step needs."""
+    diameter, one, walls = min(case.balls.diameters), np.ones(1), (core(0.0),) * len(SURFACES)
+    laws = contact_laws(case, stiffness_scale, SURFACES)
+    return System(one * diameter / 2, one * ball_mass(case, diameter), np.zeros(1, np.int32), (walls,), *laws)

@@ -13,10 +13,10 @@ from dem.system import Floats, State, System
 from dem.time_step import rate_in_impact, rate_under_load
 from experiments.case import Case
 from experiments.case.schema import MM
+from experiments.machine.contacts import contact_laws, material_value, wall_softness
 from experiments.machine.fit import MOST_MISSING, ball_counts, ball_mass, check_ball_count, missing_share
 from experiments.machine.shape import under_lid
 from experiments.rigs.clutch import MEAN_OVERLAP, PEAK_OVER_MEAN_FORCE
-from experiments.rigs.rig import contact_laws
 
 WALL_NAMES = ("inner", "floor", "core")
 GRAVITY = 9.81
@@ -50,6 +50,11 @@ def check_ring(case: Case) -> None:
         raise InputError(
             f"contact.restitution = {case.contact.restitution:g}: such balls do not come to rest; "
             f"pour with {HIGHEST_RESTITUTION} or less"
+        )
+    if (restitution := material_value(case, "drum", "restitution")) > HIGHEST_RESTITUTION:
+        raise InputError(
+            f"balls do not come to rest on a drum whose restitution is {restitution:g}: "
+            f"give contact.wall_restitution or [wall_material] {HIGHEST_RESTITUTION} or less"
         )
     if missing_share(case, pour_mass(case)) > MOST_MISSING:
         raise InputError(
@@ -96,8 +101,8 @@ def filled_ring(case: Case) -> tuple[System, State]:
     radius, position = (np.concatenate(part) for part in zip(*pours, strict=True))
     chamber = np.repeat(np.arange(len(pours), dtype=np.int32), len(pours[0][0]))
     mass = ball_mass(case, 1.0) * (2 * radius) ** 3
-    system = System(radius, mass, chamber, (walls,) * len(pours), *contact_laws(case, stiffness_scale(case)))
-    return system, State.at_rest(position)
+    laws = contact_laws(case, stiffness_scale(case), WALL_NAMES[: len(walls)])
+    return System(radius, mass, chamber, (walls,) * len(pours), *laws), State.at_rest(position)
 
 
 def landing_speed(case: Case) -> float:
@@ -119,7 +124,7 @@ def stiffness_scale(case: Case) -> float:
     landing = (15 / 8) * energy / math.sqrt(smallest / 4 * (IMPACT_OVERLAP * smallest) ** 5)
     material = case.material
     scale = 2 * (1 - material.poisson_ratio**2) * max(resting, landing) / (material.youngs_modulus_gpa * 1e9)
-    return min(1.0, float(f"{scale:.2g}"))
+    return min(1.0, float(f"{scale * wall_softness(case):.2g}"))
 
 
 def expected_rate(case: Case, system: System) -> float:

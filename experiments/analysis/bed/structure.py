@@ -10,6 +10,7 @@ from dem.physics.walls import SHAPES, Wall, plane_clearance
 from dem.system import Floats
 from experiments.analysis.bed.samples import bed_region
 from experiments.case.schema import MM
+from experiments.machine.contacts import friction_points, surface_of
 from experiments.results.frames import FrameContacts, Snapshot
 from experiments.results.recording import Recording
 from packing import measures, structure
@@ -58,16 +59,23 @@ BALL_MEASURES = {
 
 
 def sliding_shares(recording: Recording, frames: Sequence[int]) -> dict[str, float]:
-    """Of the loaded contacts between balls, with the drum, and with the rotor or core."""
-    system = recording.result.system
+    """Of the loaded contacts between balls, with the drum, and with the rotor or core.
+
+    Of a friction that varies, the lowest value is taken: the shares are then upper bounds.
+    """
+    system, case = recording.result.system, recording.result.case
+    between, *on_walls = (
+        min(friction for _, friction in friction_points(case, surface))
+        for surface in ("balls", *map(surface_of, recording.result.wall_names))
+    )
     found: dict[str, list[np.ndarray]] = {"balls": [], "drum": [], "rotor": []}
     for frame in frames:
         pairs, walls = recording[frame].pairs, recording[frame].walls
-        found["balls"].append(_slides(pairs, system.ball_law.friction)[pairs.normal_force > 0])
+        found["balls"].append(_slides(pairs, between)[pairs.normal_force > 0])
         ball, wall = walls.bodies.T
         on_drum = from_rows(Wall, system.wall_rows[recording.chamber[ball], wall]).on_drum > 0
         for name, kept in (("drum", on_drum), ("rotor", ~on_drum)):
-            found[name].append(_slides(walls, system.wall_law.friction)[kept & (walls.normal_force > 0)])
+            found[name].append(_slides(walls, np.array(on_walls)[wall])[kept & (walls.normal_force > 0)])
     return {name: _mean(np.concatenate(parts)) for name, parts in found.items()}
 
 
@@ -110,7 +118,7 @@ def summarise_structure(
     }
 
 
-def _slides(contacts: FrameContacts, friction: float) -> np.ndarray:
+def _slides(contacts: FrameContacts, friction: float | np.ndarray) -> np.ndarray:
     normal, whole = contacts.normal_force.astype(np.float64), contacts.force.astype(np.float64)
     # Frames are in single precision, which blurs a shear force under a thousandth of the normal one.
     return (whole**2).sum(axis=1) >= normal**2 * (1 + (AT_THE_LIMIT * friction) ** 2 - 1e-6)

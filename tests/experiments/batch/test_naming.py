@@ -15,6 +15,7 @@ BRIEF = {
     "transient.max_time_s": 0.02,
     "transient.loading_revolutions": 1,
     "load.torque_nm": 0.3,
+    "oil.grade": "ISO VG 32",
 }
 EVERY_BRANCH = {
     "run": {"solver.revolutions": "auto", "solver.max_revolutions": 0.5},
@@ -26,10 +27,14 @@ EVERY_BRANCH = {
 def test_a_key_counts_if_and_only_if_the_rig_reads_it(kind, tmp_path, monkeypatch):
     case, read = tiny(BRIEF | EVERY_BRANCH.get(kind, {})), set()
     sections = {type(section): name for name, section in case}
+    walls, members = case.wall_material, {}
 
     def noting(section, name):
-        read.add(f"{sections.get(type(section))}.{name}")
-        return object.__getattribute__(section, name)
+        found = object.__getattribute__(section, name)
+        if isinstance(found, Section) and type(section) is type(walls):
+            members[id(found)] = f"wall_material.{name}"
+        read.add(f"{members.get(id(section)) or sections.get(type(section))}.{name}")
+        return found
 
     case = case.changed({"solver.precision": 0.9, "solver.max_fills": 1})
     mean_contact_force.cache_clear()
