@@ -16,11 +16,13 @@ closed-form. The porosity, K, Kz and e follow from the four laws of `Constants`,
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from dem.errors import InputError
-from validation.continuum import Torque
+from validation.continuum import MODELS, Model, Torque
 
+TorqueModel: TypeAlias = Model | Literal["equilibrium"]
+TORQUE_MODELS: tuple[TorqueModel, ...] = (*MODELS, "equilibrium")
 ONE_LAYER = 0.9
 """In diameters: the depth, as the model reckons it, of one full layer. Fewer balls leave the drum bare."""
 LEAST_WIDTH = 8.0

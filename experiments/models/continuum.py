@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 from dem.errors import InputError
 from experiments.case import Case, CaseSource, load_case
@@ -14,14 +14,12 @@ from experiments.machine.gravity import gravity_warnings
 from experiments.models import equilibrium
 from experiments.results.plotting import Plotted
 from packing.porosity_law import smooth_law
-from validation.continuum import MODELS, Fill, Model, Torque, torque
-from validation.equilibrium import Bed
+from validation.continuum import MODELS, Fill, Torque, torque
+from validation.equilibrium import TORQUE_MODELS, Bed, TorqueModel
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-TorqueModel: TypeAlias = Model | Literal["equilibrium"]
-TORQUE_MODELS: tuple[TorqueModel, ...] = (*MODELS, "equilibrium")
 _WALLS = {"inner": "inner wall, M1", "sides": "side walls, M2", "total": "total"}
 FILL_SOURCES = ("auto", "mass", "gap-factor")
 THIN_FILL = 2.0

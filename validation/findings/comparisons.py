@@ -1,7 +1,9 @@
 """Our results beside the measured torque and beside other solvers."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+from scipy.optimize import brentq
 
 from validation.continuum import MODELS, implied_friction
 from validation.findings.evidence import FRICTION, Evidence, PourRun, TorqueRun, Value
@@ -44,6 +46,11 @@ def implied_frictions(evidence: Evidence) -> dict[str, Value]:
         frictions[name] = Value(1.0, spread) * (run[FRICTION] * math.exp(step))
     for name in MODELS:
         frictions[name] = Value(implied_friction(name, run.fill, speed=run.speed, total=measured))
+
+    def excess(friction: float) -> float:
+        return replace(run.bed, friction=friction, ball_friction=friction).torque(run.speed).total - measured
+
+    frictions["equilibrium"] = Value(brentq(excess, 0.0, 1e3))
     return frictions
 
 

@@ -4,11 +4,12 @@ Torques are in N m and pressures in Pa; other units are in the names.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from validation import continuum
-from validation.continuum import Fill, Model, Torque
+from validation.continuum import Fill, Torque
+from validation.equilibrium import Bed, TorqueModel
 from validation.impacts import Comparison
 from validation.measured.tables import Measurements
 from validation.published import PouredRing, SolverTorque
@@ -80,8 +81,50 @@ class TorqueRun:
         """In rad/s."""
         return self[SPEED] * math.pi / 30
 
-    def model(self, name: Model) -> Torque:
+    @property
+    def bed(self) -> Bed:
+        """The same balls as the equilibrium model sees them."""
+        return Bed(
+            drum_radius=self.fill.drum_radius,
+            width=self.fill.width,
+            vanes=self[VANES],
+            vane_thickness=self[THICKNESS] / 1e3,
+            diameter=self[DIAMETER] / 1e3,
+            mass=self[MASS],
+            density=self.fill.density,
+            friction=self[FRICTION],
+            ball_friction=self[FRICTION],
+            rolling_friction=self[ROLLING],
+            slip=self[SLIP],
+        )
+
+    def model(self, name: TorqueModel) -> Torque:
+        if name == "equilibrium":
+            return self.bed.torque(self.speed)
         return continuum.torque(name, self.fill, speed=self.speed, friction=self[FRICTION])
+
+
+@dataclass(frozen=True)
+class BedStress:
+    """The fields at the end of a run's first seed, as means round the drum and over its width."""
+
+    run: TorqueRun
+    radii_mm: list[float]
+    solid_fraction: list[float]
+    axial_stress: list[float]
+    shells_mm: list[float]  # finer radii, for the two forces
+    radial_force: list[float]  # N
+    centrifugal_force: list[float]  # N, on the balls within the radius
+    porosity: float
+    hoop_ratio: float
+    axial_ratio: float
+    inner_friction: float  # shear stress over normal stress
+    side_friction: float
+    residual: float  # of the radial balance
+
+    @property
+    def centrifugal_share(self) -> float:
+        return self.centrifugal_force[-1] / self.radial_force[-1]
 
 
 @dataclass(frozen=True)
@@ -148,11 +191,15 @@ class Evidence:
     peer_pours: list[tuple[PouredRing, PourRun]]
     benchmarks: list[Benchmark]
     overlays: list[Overlay]
+    deep: list[TorqueRun] = field(default_factory=list)  # on from the paper's fills to a nearly full drum
+    stresses: list[BedStress] = field(default_factory=list)  # of one diameter, by rising mass
 
-    def matrix_by(self, key: str) -> dict[float, list[TorqueRun]]:
-        """The matrix's runs for each diameter, or for each mass, in rising order of both."""
+    def matrix_by(self, key: str, *, deep: bool = False) -> dict[float, list[TorqueRun]]:
+        """The paper's runs, and if asked the `deep` ones, by diameter or by mass, in rising order."""
         groups: dict[float, list[TorqueRun]] = {}
-        for run in sorted(self.matrix, key=lambda run: (run[key], run[DIAMETER], run[MASS])):
+        for run in sorted(
+            self.matrix + deep * self.deep, key=lambda run: (run[key], run[DIAMETER], run[MASS])
+        ):
             groups.setdefault(run[key], []).append(run)
         return groups
 
@@ -167,5 +214,5 @@ class Evidence:
     def torque_runs(self) -> list[TorqueRun]:
         """Each run once."""
         varied = [run for runs in self.series.values() for run in runs]
-        runs = [self.measured_case, *self.matrix, *varied, *self.thin_rolling]
+        runs = [self.measured_case, *self.matrix, *self.deep, *varied, *self.thin_rolling]
         return list({run.folders: run for run in runs + [run for _, run in self.peer_torques]}.values())

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from validation.continuum import MODELS
+from validation.equilibrium import TORQUE_MODELS
 from validation.findings.comparisons import implied_frictions, pour_checks, torque_checks
 from validation.findings.evidence import FRICTION, Evidence
 from validation.findings.trends import judge_trends
@@ -22,7 +22,7 @@ def summarise(evidence: Evidence) -> dict[str, Any]:
                 "measured": MEASURED_TORQUE.total,
                 "dem": run.total.mean,
                 "dem_breakaway": evidence.breakaway.torque.mean,
-                **{name: run.model(name).total for name in MODELS},
+                **{name: run.model(name).total for name in TORQUE_MODELS},
             },
             "torque_ci95_nm": {"dem": run.total.ci95, "dem_breakaway": evidence.breakaway.torque.ci95},
             "implied_friction": {name: value.mean for name, value in implied.items()},

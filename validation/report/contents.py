@@ -2,7 +2,7 @@
 
 from validation.findings.evidence import DIAMETER, Evidence
 from validation.findings.summary import summarise
-from validation.report import paper_sections, solver_sections
+from validation.report import derivation, paper_sections, solver_sections
 from validation.report.document import Section, Table
 from validation.report.your_data import your_data
 
@@ -13,6 +13,8 @@ def report_sections(evidence: Evidence) -> list[Section]:
         paper_sections.measured_point(evidence),
         paper_sections.trends(evidence),
         paper_sections.torque(evidence),
+        *([derivation.derivation(evidence)] if evidence.stresses else []),
+        derivation.held_out(),
         paper_sections.porosity(evidence),
         *(your_data(evidence, overlay) for overlay in evidence.overlays),
         solver_sections.other_solver(evidence),

@@ -10,6 +10,7 @@ MODEL_NAMES = {
     "dem_breakaway": "DEM, at breakaway",
     "paper": "Published model",
     "free_surface": "Free-surface model",
+    "equilibrium": "Equilibrium model",
     "law": "Porosity law",
 }
 

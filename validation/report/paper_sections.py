@@ -3,6 +3,7 @@
 from collections import Counter
 
 from validation.continuum import MODELS
+from validation.equilibrium import TORQUE_MODELS
 from validation.findings.comparisons import implied_frictions
 from validation.findings.evidence import DIAMETER, FRICTION, MASS, SLIP, SPEED, STIFFNESS, Evidence, TorqueRun
 from validation.findings.trends import judge_trends
@@ -50,7 +51,7 @@ def measured_point(evidence: Evidence) -> Section:
             *(off(run.total.mean), f"{implied['dem']:.3f}"),
         ],
     ]
-    for name in MODELS:
+    for name in TORQUE_MODELS:
         torque = run.model(name)
         parts = (f"{part:.2f}" for part in (*torque, torque.total))
         rows.append([MODEL_NAMES[name], *parts, off(torque.total), f"{implied[name].mean:.3f}"])
@@ -61,7 +62,8 @@ def measured_point(evidence: Evidence) -> Section:
             f"{describe(run)} at {run[SPEED]:g} rpm, with an assumed friction of {run[FRICTION]:g}. M1 "
             "acts on the drum's inner wall and M2 on its two side walls. Breakaway is the paper's own "
             "test: the load on the locked clutch is raised until it slips. The published model lets the "
-            "fill press on the side walls at its free surface; the free-surface model does not.",
+            "fill press on the side walls at its free surface; the free-surface model does not. The "
+            "equilibrium model also has the hoop stress, which the other two leave out of M1.",
             Table("measured", headings, rows),
         ],
     )
@@ -97,13 +99,15 @@ def torque(evidence: Evidence) -> Section:
             f"{run.total:.2f}" + ("" if run.steady else " *"),
             f"{run.model('paper').inner:.2f}",
             *(f"{run.model(name).sides:.2f}" for name in MODELS),
-            *(f"{run.total.mean / run.model(name).total:.2f}" for name in MODELS),
+            *(f"{part:.2f}" for part in run.model("equilibrium")),
+            *(f"{run.total.mean / run.model(name).total:.2f}" for name in TORQUE_MODELS),
         ]
-        for runs in sizes.values()
+        for runs in evidence.matrix_by(DIAMETER, deep=True).values()
         for run in runs
     ]
-    headings = ["Ball, mm", "Fill, kg", "DEM M1", "DEM M2", "DEM total", "Models' M1", "Published M2"]
-    headings += ["Free-surface M2", "DEM / published", "DEM / free surface"]
+    headings = ["Ball, mm", "Fill, kg", "DEM M1", "DEM M2", "DEM total", "Published M1", "Published M2"]
+    headings += ["Free-surface M2", "Equilibrium M1", "Equilibrium M2"]
+    headings += ["DEM / published", "DEM / free surface", "DEM / equilibrium"]
     layers = [
         [
             *(f"{diameter:g}", str(ROWS_AT_LIGHTEST_FILL[round(diameter * 1e-3, 9)])),
@@ -117,7 +121,8 @@ def torque(evidence: Evidence) -> Section:
             Picture(
                 "torque",
                 f"Torque at {case[SPEED]:g} rpm and {case[SLIP]:.0%} slip, friction {case[FRICTION]:g}. "
-                "The two models share M1, and take their porosity from the fitted law.",
+                f"The paper's fills end at {heaviest[0][MASS]:g} kg. The published and free-surface models "
+                "share M1.",
                 plots.torque_against_mass(evidence),
             ),
             "Torques are in N m. A star marks a run that was not shown to be steady.",

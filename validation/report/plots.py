@@ -7,14 +7,16 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from validation import continuum
+from validation.equilibrium import TorqueModel
 from validation.figures import COLOURS, new_figure
 from validation.findings.evidence import DIAMETER, MASS, SPEED, Evidence, TorqueRun, Value
 from validation.published import MEASURED_TORQUE
 from validation.report.document import MODEL_NAMES
 
-_MODEL_STYLES: dict[continuum.Model, dict[str, Any]] = {
+MODEL_STYLES: dict[TorqueModel, dict[str, Any]] = {
     "paper": {"color": COLOURS[2], "linestyle": "--", "label": MODEL_NAMES["paper"]},
     "free_surface": {"color": COLOURS[1], "label": MODEL_NAMES["free_surface"]},
+    "equilibrium": {"color": COLOURS[4], "linewidth": 2, "label": MODEL_NAMES["equilibrium"]},
 }
 _MEASURED = {"marker": "*", "markersize": 13, "color": COLOURS[3], "linestyle": "", "zorder": 1.9}
 _YOURS = {"marker": "x", "linestyle": "", "zorder": 4}
@@ -26,7 +28,7 @@ _PARTS = {
 
 
 def torque_against_mass(evidence: Evidence) -> Figure:
-    sizes, speed = evidence.matrix_by(DIAMETER), evidence.measured_case[SPEED]
+    sizes, speed = evidence.matrix_by(DIAMETER, deep=True), evidence.measured_case[SPEED]
     figure, axes = new_figure(3, len(sizes), size=(10.0, 8.0), sharex=True, sharey="row", squeeze=False)
     for column, (diameter, runs) in zip(axes.T, sizes.items(), strict=True):
         for panel, part in zip(column, _PARTS, strict=True):
@@ -35,34 +37,34 @@ def torque_against_mass(evidence: Evidence) -> Figure:
             column[0].plot(MEASURED_TORQUE.mass, MEASURED_TORQUE.total, label="Measured", **_MEASURED)
         for row in _your_rows(evidence, "torque", diameter):
             scaled = row["torque_nm"] * (speed / row["speed_rpm"]) ** 2
-            column[0].plot(row["mass_kg"], scaled, color=COLOURS[4], label="Your data", **_YOURS)
+            column[0].plot(row["mass_kg"], scaled, color=COLOURS[5], label="Your data", **_YOURS)
         column[0].set_title(f"{diameter:g} mm balls")
         column[-1].set_xlabel("Mass of the fill (kg)")
     for panel, label in zip(axes[:, 0], _PARTS.values(), strict=True):
         panel.set(ylabel=label, ylim=(0, None))
-    return _with_legend(figure)
+    return with_legend(figure)
 
 
 def side_pressure(runs: Sequence[TorqueRun]) -> Figure:
     figure, axes = new_figure(1, len(runs), size=(10.0, 3.6), sharex=True, sharey=True, squeeze=False)
     for panel, run in zip(axes[0], runs, strict=True):
         radii = np.linspace(run.fill.gap_factor * run.fill.drum_radius, run.fill.drum_radius, 30)
-        for name, style in _MODEL_STYLES.items():
+        for name in continuum.MODELS:
             law = [continuum.side_pressure(name, run.fill, radius, speed=run.speed) for radius in radii]
-            panel.plot(1e3 * radii, 1e-3 * np.array(law), **style)
+            panel.plot(1e3 * radii, 1e-3 * np.array(law), **MODEL_STYLES[name])
         shells = run.side_pressure
         middles = [(shell.inner_mm + shell.outer_mm) / 2 for shell in shells]
         reach = [(shell.outer_mm - shell.inner_mm) / 2 for shell in shells]
         _points(panel, middles, [shell.pressure * 1e-3 for shell in shells], xerr=reach)
         panel.set(title=f"{run[DIAMETER]:g} mm balls", xlabel="Radius (mm)")
     axes[0, 0].set_ylabel("Pressure on the side walls (kPa)")
-    return _with_legend(figure)
+    return with_legend(figure)
 
 
 def speed_law(runs: Sequence[TorqueRun], reference_rpm: float) -> Figure:
     figure, (plain, scaled) = new_figure(1, 2, size=(10.0, 3.6))
     speeds = np.linspace(0, runs[-1][SPEED], 50)
-    for name, style in _MODEL_STYLES.items():
+    for name, style in MODEL_STYLES.items():
         plain.plot(speeds, runs[0].model(name).total * (speeds / runs[0][SPEED]) ** 2, **style)
     _points(plain, [run[SPEED] for run in runs], [run.total for run in runs])
     _points(
@@ -71,7 +73,7 @@ def speed_law(runs: Sequence[TorqueRun], reference_rpm: float) -> Figure:
     plain.set(xlabel="Speed (rpm)", ylabel="Total torque (N m)")
     scaled.set(xlabel="Speed (rpm)", ylabel=f"Torque scaled to {reference_rpm:g} rpm by $n^2$ (N m)")
     _show_a_tenth(scaled)
-    return _with_legend(figure)
+    return with_legend(figure)
 
 
 def porosity(evidence: Evidence) -> Figure:
@@ -88,7 +90,7 @@ def porosity(evidence: Evidence) -> Figure:
         weighed.plot([], [], color="grey", label="Your data", **_YOURS)
     weighed.set(title="As weighed: whole balls under the lid", xlabel="Gap factor", ylabel="Porosity")
     cut.set(title="Balls cut at the lid", xlabel="Gap factor")
-    return _with_legend(figure)
+    return with_legend(figure)
 
 
 def towards_the_continuum(runs: Sequence[TorqueRun]) -> Figure:
@@ -97,7 +99,7 @@ def towards_the_continuum(runs: Sequence[TorqueRun]) -> Figure:
         _beside_models(panel, runs, DIAMETER, part)
         panel.set(xlabel="Ball diameter (mm)", ylabel=label, xlim=(0, 1.05 * runs[-1][DIAMETER]))
         panel.set_ylim(0, 1.1 * panel.get_ylim()[1])
-    return _with_legend(figure)
+    return with_legend(figure)
 
 
 def variations(panels: Mapping[str, tuple[str, Sequence[TorqueRun]]], *, decades: bool = False) -> Figure:
@@ -127,7 +129,7 @@ def _points(panel: Any, x: Sequence[float], values: Sequence[Value], **style: An
 
 def _beside_models(panel: Any, runs: Sequence[TorqueRun], key: str, part: str) -> None:
     x = [run[key] for run in runs]
-    for name, style in reversed(_MODEL_STYLES.items()):
+    for name, style in reversed(MODEL_STYLES.items()):
         panel.plot(x, [getattr(run.model(name), part) for run in runs], **style)
     _points(panel, x, [getattr(run, part) for run in runs])
 
@@ -145,7 +147,7 @@ def _your_rows(evidence: Evidence, kind: str, diameter: float) -> Iterator[dict[
             yield from (row for row in overlay.table.rows if row["diameter_mm"] == diameter)
 
 
-def _with_legend(figure: Figure) -> Figure:
+def with_legend(figure: Figure) -> Figure:
     entries = {
         label: handle
         for panel in figure.axes

@@ -53,7 +53,7 @@ def _interpolated(evidence: Evidence, row: dict[str, float]) -> float | None:
         pours = evidence.pours_by("diameter_mm").get(row["diameter_mm"], [])
         at, known = row["gap_factor"], {pour.gap_factor: pour.weighed.mean for pour in pours}
     else:
-        runs = evidence.matrix_by(DIAMETER).get(row["diameter_mm"], [])
+        runs = evidence.matrix_by(DIAMETER, deep=True).get(row["diameter_mm"], [])
         at = row["mass_kg"]
         known = {run[MASS]: run.total.mean * (row["speed_rpm"] / run[SPEED]) ** 2 for run in runs}
     if not known or not min(known) <= at <= max(known):

@@ -8,18 +8,22 @@ from scipy.special import stdtrit
 
 from dem.errors import SimulationError
 from dem.system import Floats
+from experiments.analysis.bed.force_balance import ForceBalance
+from experiments.analysis.bed.samples import bed_fields
 from experiments.case import Case
 from experiments.case.schema import MM
 from experiments.machine.shape import WALL_GROUPS
 from experiments.models import continuum
+from experiments.results.recording import Recording
 from experiments.results.result import Result
 from experiments.rigs.statistics import ci95
 from experiments.studies.table_rows import blaming, row_case
 from packing import measures
 from packing.porosity_law import shipped_law
-from validation.continuum import MODELS
+from validation.equilibrium import TORQUE_MODELS
 from validation.findings.evidence import (
     STIFFNESS,
+    BedStress,
     Breakaway,
     Overlay,
     PourRun,
@@ -53,6 +57,30 @@ def torque_run(seeds: list[Result]) -> TorqueRun:
         side_pressure=side_pressure(first),
         fill=continuum.model(first.case, fill_from="mass").fill,
         folders=tuple(result.folder.name for result in seeds),
+    )
+
+
+def bed_stress(run: TorqueRun, result: Result) -> BedStress:
+    recording = Recording(result)
+    fields, balance = bed_fields(recording, [-1]), ForceBalance.of(recording, [-1])
+    radial, hoop, axial = np.diag(balance.virial).tolist()
+    inner, sides = (
+        shear / (normal or math.inf) for shear, normal in map(balance.wall_moments, ("inner", "sides"))
+    )
+    return BedStress(
+        run=run,
+        radii_mm=(fields.grid.centres(0) / MM).tolist(),
+        solid_fraction=fields.solid_fraction.mean(axis=(1, 2)).tolist(),
+        axial_stress=fields.stress[..., 2, 2].mean(axis=(1, 2)).tolist(),
+        shells_mm=(balance.radii / MM).tolist(),
+        radial_force=balance.radial_force.tolist(),
+        centrifugal_force=balance.loads["body"].tolist(),
+        porosity=result.summary["porosity"],
+        hoop_ratio=hoop / radial,
+        axial_ratio=axial / radial,
+        inner_friction=inner,
+        side_friction=sides,
+        residual=balance.residual or 0.0,
     )
 
 
@@ -135,7 +163,7 @@ def overlay(table: Measurements, case: Case) -> Overlay:
                 modelled.append({"law": continuum.fill_porosity(own, own.packing.gap_factor)})
             else:
                 models = continuum.model(own, fill_from="mass")
-                modelled.append({name: models.torque(name).total for name in MODELS})
+                modelled.append({name: models.torque(name).total for name in TORQUE_MODELS})
     return Overlay(table, modelled)
 
 

@@ -42,6 +42,7 @@ class Scope:
     series: Mapping[str, tuple[Any, ...]]
     peer_torques: tuple[SolverTorque, ...]
     peer_pours: tuple[PouredRing, ...]
+    deep_masses_kg: Mapping[float, tuple[float, ...]] = field(default_factory=dict)  # by diameter
     seeds: Mapping[float, int] = field(default_factory=dict)  # of a torque test, by diameter; else one
     start_loads_nm: tuple[float, ...] = (0.0, 8.0)
     settings: Mapping[str, Any] = field(default_factory=dict)  # for every run
@@ -69,6 +70,8 @@ FULL = Scope(
     },
     peer_torques=SOLVER_TORQUES,
     peer_pours=POURED_RINGS,
+    # On from the paper's heaviest fill to a nearly full drum.
+    deep_masses_kg={6.0: (4.2, 5.5, 6.7), 8.0: (4.2, 5.5, 6.7)},
     # Chambers of large balls scatter so widely that one run is good to only 10 %.
     seeds={8.0: 4, 12.0: 4},
 )
@@ -94,6 +97,7 @@ QUICK = Scope(
     },
     peer_torques=tuple(row for row in SOLVER_TORQUES if row.diameter == 0.008),
     peer_pours=tuple(row for row in POURED_RINGS if row.diameter == 0.008),
+    deep_masses_kg={8.0: (6.7,)},
 )
 
 
@@ -113,6 +117,16 @@ class ValidationPlan:
         )
         case = self.measured_case.changed
         self.matrix = [case({keys.DIAMETER: d, keys.MASS: m}) for d in scope.pours for m in scope.masses_kg]
+        self.deep = [
+            case({keys.DIAMETER: d, keys.MASS: m})
+            for d, masses in scope.deep_masses_kg.items()
+            for m in masses
+        ]
+        self.stresses = [
+            each
+            for each in self.matrix + self.deep
+            if _mm(each.balls.mean_diameter) == scope.series_diameter_mm
+        ]
         base = case({keys.DIAMETER: scope.series_diameter_mm, keys.MASS: max(scope.masses_kg)})
         self.series = {key: _series(base, key, values) for key, values in scope.series.items()}
         thin = base.changed({keys.MASS: min(scope.masses_kg)})
@@ -138,7 +152,14 @@ class ValidationPlan:
     @property
     def runs(self) -> list[tuple[str, Case]]:
         varied = [case for cases in self.series.values() for case in cases]
-        torques = [self.measured_case, *self.peer_torques, *self.matrix, *varied, *self.thin_rolling]
+        torques = [
+            self.measured_case,
+            *self.peer_torques,
+            *self.matrix,
+            *self.deep,
+            *varied,
+            *self.thin_rolling,
+        ]
         return [
             *(("run", seeded) for case in torques for seeded in self.with_each_seed(case)),
             ("breakaway", self.measured_case),

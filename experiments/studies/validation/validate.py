@@ -21,7 +21,7 @@ from experiments.results.result import Result, load_result
 from experiments.results.storage import reading_json, replacing, write_json
 from experiments.results.stored_run import current_versions
 from experiments.running.progress import Progress, silent
-from experiments.studies.validation.observations import breakaway, pour_run, starts, torque_run
+from experiments.studies.validation.observations import bed_stress, breakaway, pour_run, starts, torque_run
 from experiments.studies.validation.overlays import read_overlays
 from experiments.studies.validation.plan import FULL, QUICK, Scope, ValidationPlan
 from experiments.studies.validation.printout import findings_blocks
@@ -200,4 +200,8 @@ def _gather(
         peer_pours=list(zip(scope.peer_pours, map(pour, plan.peer_pours), strict=True)),
         benchmarks=benchmarks,
         overlays=overlays,
+        deep=[run(case) for case in plan.deep],
+        stresses=[
+            bed_stress(run(case), result("run", plan.with_each_seed(case)[0])) for case in plan.stresses
+        ],
     )

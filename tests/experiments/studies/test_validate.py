@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 from dem.errors import InputError
-from experiments import run, validate
+from experiments import model, run, validate
 from experiments.rigs import rig_class
 from experiments.rigs.clutch import stiffness_scale
 from experiments.rigs.statistics import ci95
 from experiments.running.progress import silent
 from experiments.studies.validation import validate as study
-from experiments.studies.validation.observations import pooled, side_pressure
+from experiments.studies.validation.observations import bed_stress, pooled, side_pressure, torque_run
 from experiments.studies.validation.plan import FULL, QUICK, ValidationPlan
 from experiments.studies.validation.validate import load_evidence, run_study
 from tests.experiments.studies.tiny_study import TINY
@@ -20,6 +20,7 @@ from validation.findings import evidence as keys
 from validation.findings.benchmarks import run_benchmarks
 from validation.findings.evidence import Value
 from validation.published import POURED_RINGS, SOLVER_TORQUES
+from validation.report.derivation import derivation
 
 
 @pytest.mark.parametrize("scope", [FULL, QUICK], ids=lambda scope: scope.name)
@@ -61,6 +62,18 @@ def test_the_side_pressure_adds_up_to_the_load_on_the_side_walls(tmp_path):
     load = sum(2e-6 * np.pi * (s.outer_mm**2 - s.inner_mm**2) * s.pressure.mean for s in shells)
     assert load > 0
     assert load == pytest.approx(np.abs(walls.normal[:, 2]) @ walls.normal_force)
+
+
+def test_the_derivation_is_drawn_from_a_runs_fields(tmp_path):
+    result = run(
+        settings={**TINY.settings, keys.DIAMETER: 8, "output.frames_per_revolution": 0}, out=tmp_path
+    )
+    bed = bed_stress(torque_run([result]), result)
+    assert bed.run.model("equilibrium") == pytest.approx(model(result.case).torque("equilibrium"))
+    assert 0.85 < bed.centrifugal_share < 1
+    *_, steps, ratios, table = derivation(replace(made_up_evidence(), stresses=[bed])).blocks
+    assert (len(steps.figure.axes), len(ratios.figure.axes)) == (3, 3)
+    assert table.rows[2] == ["Hoop stress over radial", "0", f"{bed.hoop_ratio:.2f}"]
 
 
 def test_a_bad_table_is_refused_before_any_run(tmp_path):

@@ -20,6 +20,7 @@ TINY = replace(
     },
     peer_torques=QUICK.peer_torques[:1],
     peer_pours=QUICK.peer_pours[:1],
+    deep_masses_kg={8.0: (1.2,)},
     seeds={12.0: 2},
     start_loads_nm=(0.0, 1.0),
     settings={
