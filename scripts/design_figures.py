@@ -22,7 +22,7 @@ from experiments.design.startup import Startup, startup
 from experiments.machine.bodies import fill_inertia
 from experiments.machine.drive_train import DriveTrain
 from experiments.machine.heat import heat_capacities, heat_taken
-from experiments.machine.shape import WALL_GROUPS
+from experiments.machine.wall_groups import wall_groups
 from experiments.results.result import Result
 from validation.figures import new_figure, save_figure
 from validation.published_starts import MEASURED_STARTS
@@ -89,7 +89,11 @@ def plot_agreement(full: Result, quick: dict[str, Startup]) -> None:
     figure, (speeds, torques) = new_figure(1, 2, size=(9.0, 3.6))
     speeds.plot(time, series["drum_speed"][rows] / RPM, label="every ball simulated")
     speeds.plot(time, series["rotor_speed"][rows] / RPM, color=speeds.lines[0].get_color())
-    torques.plot(time, series["wall_torque"][rows][..., WALL_GROUPS["total"]].sum(axis=(1, 2)), linewidth=0.8)
+    torques.plot(
+        time,
+        series["wall_torque"][rows][..., wall_groups(full.wall_names)["total"]].sum(axis=(1, 2)),
+        linewidth=0.8,
+    )
     for model, label, style in (("dem", "DEM torque map", "--"), ("free_surface", "free-surface model", ":")):
         columns = quick[model].starts["ball"].series(np.concatenate([[0.0], time]))
         (line,) = speeds.plot(columns["time_s"], columns["drum_speed_rpm"], style, label=label)

@@ -27,6 +27,7 @@ _NOT_READ_BY = {
     "pack": (
         "drive.",
         "rotor.",
+        "drum.rib",
         *_MACHINE,
         "transient.",
         "housing.",

@@ -27,12 +27,23 @@ Revolutions = Annotated[float, Field(gt=0, le=10_000)]
 class Drum(Section):
     radius_mm: float = Field(90.0, gt=0, le=5000, description="Inner radius")
     width_mm: float = Field(80.0, gt=0, le=5000, description="Distance between the side walls")
+    ribs: int = Field(0, ge=0, le=64, description="Axial bars on the inner wall, over the whole width")
+    rib_height_mm: float = Field(5.0, gt=0, le=5000, description="From the inner wall (assumed)")
+    rib_thickness_mm: float = Field(5.0, ge=0, le=5000, description="Along the inner wall (assumed)")
 
 
 class Rotor(Section):
-    vanes: int = Field(6, ge=2, le=64, description="Vanes, and so chambers (assumed)")
+    vanes: int = Field(6, ge=0, le=64, description="Vanes, and so chambers; 0 for none (assumed)")
     vane_thickness_mm: float = Field(4.0, ge=0, le=5000, description="(assumed)")
-    hub_radius_mm: float = Field(25.0, ge=0, le=5000, description="(assumed)")
+    hub_radius_mm: float = Field(25.0, ge=0, le=5000, description="0 for no hub (assumed)")
+    vane_sweep_deg: float = Field(
+        0.0, ge=-80, le=80, description="Angle to the radius at the drum; positive when the tip trails"
+    )
+    vane_bend_radius_mm: Annotated[float, Field(ge=-1e6, le=1e6)] | None = Field(
+        None, description="Of a curved vane; positive when its convex face leads; flat if left out or 0"
+    )
+    vane_tip_gap_mm: float = Field(0.0, ge=0, le=5000, description="Between a vane and the inner wall")
+    vane_side_gap_mm: float = Field(0.0, ge=0, le=5000, description="Between a vane and each side wall")
 
 
 class Balls(Section):
@@ -95,9 +106,12 @@ class Balls(Section):
 
 
 class Drive(Section):
-    speed_rpm: float = Field(832.0, ge=1, le=100_000, description="Of the rotor")
-    slip: float = Field(0.01, ge=0, le=1, description="1 - drum speed / rotor speed; 1 holds the drum still")
+    speed_rpm: float = Field(832.0, ge=1, le=100_000, description="Of the input")
+    slip: float = Field(
+        0.01, ge=0, le=1, description="1 - output speed / input speed; 1 holds the output still"
+    )
     gravity_m_s2: float = Field(9.81, ge=0, le=1000, description="Across the axis")
+    input: Literal["rotor", "drum"] = Field("rotor", description="Which is driven; the other is the output")
 
     @property
     def speed(self) -> float:
@@ -181,6 +195,10 @@ class Case(Displayed, Section):
     @model_validator(mode="after")
     def _a_mass_for_each_chamber(self) -> Self:
         masses = self.balls.chamber_masses_kg
+        if masses is not None and not self.rotor.vanes:
+            raise ValueError(
+                "balls.chamber_masses_kg needs chambers, but rotor.vanes = 0: give balls.mass_kg instead"
+            )
         if masses is not None and len(masses) != self.rotor.vanes:
             raise ValueError(
                 f"balls.chamber_masses_kg has {len(masses)} values but rotor.vanes = {self.rotor.vanes}: "
@@ -203,5 +221,6 @@ class Case(Displayed, Section):
 
     @property
     def chamber_masses(self) -> tuple[float, ...]:
-        """In kg."""
-        return self.balls.chamber_masses_kg or (self.balls.mass_kg / self.rotor.vanes,) * self.rotor.vanes
+        """In kg, as filled between each vane and the next. With no vanes, the drum is the one chamber."""
+        chambers = max(self.rotor.vanes, 1)
+        return self.balls.chamber_masses_kg or (self.balls.mass_kg / chambers,) * chambers

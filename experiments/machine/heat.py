@@ -13,11 +13,12 @@ from experiments.case import Case
 from experiments.case.schema import MM
 from experiments.machine.bodies import drum_body, drum_outer_area, gap_factor, rotor_body
 from experiments.machine.contacts import material_value, sliding_friction
+from experiments.machine.wall_groups import DRUM_KINDS
 
 BODIES = ("fill", "drum", "rotor")
 WALLS = ("inner", "sides", "vanes")
 PLACES = (*WALLS, "balls")
-"""Where heat is made: on three groups of walls, and between balls."""
+"""Where heat is made: on three groups of walls, and between balls. Ribs and a drum's mesh add theirs."""
 LEAST_ROTOR_MASS = 0.01
 """Of the fill's, so that a rotor with no hub and vanes of no thickness still has a temperature."""
 
@@ -31,7 +32,7 @@ def heat_capacities(case: Case) -> Floats:
 
 def heat_taken(case: Case, made: Mapping[str, float | Floats]) -> Floats:
     """What each of BODIES takes of the heat made at PLACES, in the same unit."""
-    share, on_drum = case.thermal.ball_share, made["inner"] + made["sides"]
+    share, on_drum = case.thermal.ball_share, sum(made[kind] for kind in DRUM_KINDS if kind in made)
     to_fill = made["balls"] + share * (on_drum + made["vanes"])
     return np.array([to_fill, (1 - share) * on_drum, (1 - share) * made["vanes"]])
 

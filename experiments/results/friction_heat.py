@@ -9,20 +9,19 @@ from dem.system import Floats
 from experiments.case import Case
 from experiments.machine.heat import (
     BODIES,
-    WALLS,
     Network,
     by_body,
     heat_capacities,
     heat_taken,
     wear_per_joule,
 )
-from experiments.machine.shape import WALL_GROUPS
+from experiments.machine.wall_groups import DRUM_KINDS, wall_groups
 from experiments.results.series import Series
 
 
 def heat_made(series: Series) -> dict[str, Floats]:
     """The J of each sample, by place. The hub counts with the vanes."""
-    return {**_by_walls(series["wall_heat"]), "balls": series["pair_heat"].sum(axis=1)}
+    return {**_by_walls(series, "wall_heat"), "balls": series["pair_heat"].sum(axis=1)}
 
 
 def temperature_rises(case: Case, series: Series) -> Floats:
@@ -35,7 +34,7 @@ def summarise_heat(case: Case, series: Series, window: int) -> dict[str, Any]:
     """Rates are means over the last `window` samples; `heating_k_per_s` is before any heat flows on."""
     duration = series.durations[-window:].sum()
     power = {place: float(heat[-window:].sum() / duration) for place, heat in heat_made(series).items()}
-    rubbed, slip = _by_walls(series["wall_sliding_heat"]), sample_slips(case, series)
+    rubbed, slip = _by_walls(series, "wall_sliding_heat"), sample_slips(case, series)
     worn = {name: wear_per_joule(case, name, slip) * heat for name, heat in rubbed.items()}
     return {
         "friction_power_w": {**power, "total": sum(power.values())},
@@ -61,5 +60,7 @@ def _power_by_part(series: Series, window: int, total: float) -> dict[str, Any]:
     return {"part_power_w": {**parts, "impact_and_rolling": total - sum(parts.values())}}
 
 
-def _by_walls(column: Floats) -> dict[str, Floats]:
-    return {name: column[..., WALL_GROUPS[name]].sum(axis=(1, 2)) for name in WALLS}
+def _by_walls(series: Series, column: str) -> dict[str, Floats]:
+    groups = wall_groups(series.wall_names)
+    places = [place for place in (*DRUM_KINDS, "vanes") if place in groups]
+    return {place: series[column][..., groups[place]].sum(axis=(1, 2)) for place in places}

@@ -14,7 +14,7 @@ from experiments.case import Case
 from experiments.case.schema import MM
 from experiments.machine.contacts import contact_laws, wall_softness
 from experiments.machine.fit import ball_counts, ball_mass, chamber_area, innermost_radius
-from experiments.machine.shape import BED_FILL, WALL_NAMES, chamber_walls
+from experiments.machine.shape import BED_FILL, shape_of
 
 MEAN_OVERLAP = 0.002
 """What `stiffness_scale = "auto"` aims at, in diameters."""
@@ -30,7 +30,8 @@ LEAST_FRICTION, NEGLIGIBLE_FRICTION = 0.002, 1e-9
 
 def filled_clutch(case: Case) -> tuple[System, State]:
     """The clutch at rest, each chamber with a loose random fill of its own next to the drum."""
-    walls = tuple(chamber_walls(case, chamber) for chamber in range(case.rotor.vanes))
+    shape = shape_of(case)
+    walls = tuple(shape.walls(chamber) for chamber in range(shape.chambers))
     seeds = np.random.SeedSequence(case.solver.seed).spawn(len(walls))
     fills = [
         _fill(case, chamber, walls[chamber], np.random.default_rng(seed))
@@ -39,7 +40,7 @@ def filled_clutch(case: Case) -> tuple[System, State]:
     radius, position = (np.concatenate(part) for part in zip(*fills, strict=True))
     chamber = np.repeat(np.arange(len(walls), dtype=np.int32), [len(fill[0]) for fill in fills])
     mass = ball_mass(case, 1.0) * (2 * radius) ** 3
-    laws = contact_laws(case, stiffness_scale(case), WALL_NAMES[: len(walls[0])])
+    laws = contact_laws(case, stiffness_scale(case), shape.wall_names)
     return System(radius, mass, chamber, walls, *laws), State.at_rest(position)
 
 

@@ -1,6 +1,7 @@
 """What every rig that turns the clutch shares."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from dem.system import Floats, State, System
 from experiments.case import Case
 from experiments.case.schema import MM
 from experiments.machine.fit import check_clutch
-from experiments.machine.shape import WALL_GROUPS, WALL_NAMES
+from experiments.machine.shape import shape_of
+from experiments.results.series import Series
 from experiments.rigs import clutch
 from experiments.rigs.rig import Rig
 from experiments.rigs.statistics import ci95
@@ -19,7 +21,10 @@ WEDGED_LOAD = 10.0
 
 
 class ClutchRig(Rig):
-    wall_names = WALL_NAMES
+    def __init__(self, case: Case, system: System, series: Series, memory: dict[str, Any]) -> None:
+        super().__init__(case, system, series, memory)
+        self.shape = shape_of(case)
+        self.wall_names = series.wall_names = self.shape.wall_names
 
     @classmethod
     def check(cls, case: Case) -> None:
@@ -50,7 +55,7 @@ class ClutchRig(Rig):
         drive = self.case.drive
         rim_speed = drive.speed * self.case.drum.radius_mm * MM
         per_kg = WEDGED_LOAD * (drive.speed * rim_speed + drive.gravity_m_s2) + 2 * rim_speed / durations
-        on_drum = pressing[..., WALL_GROUPS["inner"]].sum(axis=-1)
+        on_drum = pressing[..., self.shape.groups["inner"]].sum(axis=-1)
         return np.any(on_drum > np.outer(per_kg, self._chamber_masses), axis=1)
 
     def interval(self, by_chamber: Floats) -> float | None:

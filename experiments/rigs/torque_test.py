@@ -9,7 +9,6 @@ from dem.system import Floats, State
 from dem.time_step import safe_time_step
 from experiments.case import Case
 from experiments.machine.fit import clutch_ball_count
-from experiments.machine.shape import WALL_GROUPS
 from experiments.rigs import clutch
 from experiments.rigs.clutch_rig import ClutchRig
 from experiments.rigs.rig import smallest_ball
@@ -76,7 +75,7 @@ class TorqueTest(ClutchRig):
 
     def _torque_by_chamber(self) -> dict[str, Floats]:
         torque = self.series["wall_torque"][-self._window(self.case.solver.revolutions) :].mean(axis=0)
-        by_chamber = {name: torque[:, walls].sum(axis=1) for name, walls in WALL_GROUPS.items()}
+        by_chamber = {name: torque[:, walls].sum(axis=1) for name, walls in self.shape.groups.items()}
         return {**by_chamber, "vanes": -by_chamber["vanes"]}
 
     def _phase_is_over(self) -> bool:
@@ -103,7 +102,7 @@ class TorqueTest(ClutchRig):
 
     def _is_steady(self, window: int) -> bool:
         turn, floor = self._samples(1), clutch.torque_floor(self.case)
-        total: Floats = self.series["wall_torque"][-window:, :, WALL_GROUPS["total"]].sum(axis=2)
+        total: Floats = self.series["wall_torque"][-window:, :, self.shape.groups["total"]].sum(axis=2)
         return is_steady(total.reshape(-1, turn, total.shape[1]).mean(axis=1), floor)
 
     def _samples(self, revolutions: float) -> int:

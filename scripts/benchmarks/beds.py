@@ -13,7 +13,7 @@ from dem.physics.shafts import Controls
 from dem.simulation import Simulation
 from dem.system import State, System
 from experiments.case import Case, load_case
-from experiments.machine.shape import WALL_GROUPS
+from experiments.machine.shape import shape_of
 from experiments.rigs import clutch, ring
 from experiments.running.job import fill_rig
 from experiments.simulate import run
@@ -94,4 +94,4 @@ def in_turns(timers: Mapping[Name, Callable[[], float]], rounds: int) -> dict[Na
 def our_torque(bed: Bed, engine: str, steps: int) -> float:
     """The mean on the drum, in N m."""
     tally = Simulation(bed.system, bed.state, engine).advance(steps, bed.controls)
-    return float(tally.walls.torque[:, WALL_GROUPS["total"]].sum() / steps)
+    return float(tally.walls.torque[:, shape_of(bed.case).groups["total"]].sum() / steps)

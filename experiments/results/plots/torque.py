@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from experiments.machine.shape import WALL_GROUPS
+from experiments.machine.wall_groups import wall_groups
 from experiments.results.stored_run import StoredRun
 from validation.figures import COLOURS, new_figure
 
@@ -21,7 +21,7 @@ def torque_figure(result: StoredRun) -> Figure:
         mean, interval = summary["torque_nm"][name], summary["torque_ci95_nm"][name]
         axes.plot(
             time,
-            torque[:, WALL_GROUPS[name]].sum(axis=1),
+            torque[:, wall_groups(result.wall_names)[name]].sum(axis=1),
             color=colour,
             label=f"{label}: {mean:.3g}{'' if interval is None else f' ± {interval:.2g}'} N m",
         )

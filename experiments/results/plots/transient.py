@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from experiments.case.schema import RPM
 from experiments.machine.heat import BODIES
-from experiments.machine.shape import WALL_GROUPS
+from experiments.machine.wall_groups import wall_groups
 from experiments.results.friction_heat import temperature_rises
 from experiments.results.stored_run import StoredRun
 from validation.figures import new_figure
@@ -22,7 +22,11 @@ def transient_figure(result: StoredRun) -> Figure:
     speeds, torques, rises = panels
     for shaft in ("rotor", "drum"):
         speeds.plot(time, series[f"{shaft}_speed"] / RPM, label=shaft)
-    torques.plot(time, series["wall_torque"][..., WALL_GROUPS["total"]].sum(axis=(1, 2)), linewidth=1)
+    torques.plot(
+        time,
+        series["wall_torque"][..., wall_groups(result.wall_names)["total"]].sum(axis=(1, 2)),
+        linewidth=1,
+    )
     if (peak := result.summary.get("breakaway_torque_nm")) is not None:
         torques.axhline(peak, color="C3", linestyle="--", linewidth=1, label=f"breakaway: {peak:.3g} N m")
         torques.legend(loc="lower right")

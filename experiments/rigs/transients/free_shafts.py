@@ -11,7 +11,6 @@ from dem.physics.shafts import Shaft
 from dem.system import Floats
 from experiments.case import Case
 from experiments.case.schema import MM
-from experiments.machine.shape import WALL_GROUPS
 from experiments.rigs import clutch
 from experiments.rigs.clutch_rig import ClutchRig
 from experiments.rigs.torque_test import TorqueTest
@@ -108,7 +107,7 @@ class FreeShaftRig(ClutchRig):
 
     def drum_torque(self, rows: np.ndarray | slice) -> Floats:
         """(samples, chambers), in N m."""
-        return self.series["wall_torque"][rows][..., WALL_GROUPS["total"]].sum(axis=-1)
+        return self.series["wall_torque"][rows][..., self.shape.groups["total"]].sum(axis=-1)
 
 
 def run_in_revolutions(case: Case) -> float:

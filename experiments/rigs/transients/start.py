@@ -11,7 +11,6 @@ from dem.time_step import rate_in_impact
 from experiments.case import Case
 from experiments.case.schema import MM, RPM
 from experiments.machine.drive_train import LOCKED_SLIP, DriveTrain, lock_up_time
-from experiments.machine.shape import WALL_GROUPS
 from experiments.rigs import clutch
 from experiments.rigs.transients.driven import DrivenRig
 
@@ -77,7 +76,7 @@ class Start(DrivenRig):
         if train.motor:
             work = rotor_turn @ [train.motor.torque(speed) for speed in self.before("rotor_speed", rows)]
         else:
-            work = series["wall_work"][rows][..., WALL_GROUPS["vanes"]].sum() + rotor_kinetic
+            work = series["wall_work"][rows][..., self.shape.groups["vanes"]].sum() + rotor_kinetic
         load = np.abs(drum_turn) @ [train.load_torque(speed) for speed in self.before("drum_speed", rows)]
         became = {
             "load": float(load),

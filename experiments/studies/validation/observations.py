@@ -12,7 +12,7 @@ from experiments.analysis.bed.force_balance import ForceBalance
 from experiments.analysis.bed.samples import bed_fields
 from experiments.case import Case
 from experiments.case.schema import MM
-from experiments.machine.shape import WALL_GROUPS
+from experiments.machine.wall_groups import wall_groups
 from experiments.models import continuum
 from experiments.results.recording import Recording
 from experiments.results.result import Result
@@ -135,7 +135,7 @@ def side_pressure(result: Result) -> list[Shell]:
     """The final load on the side walls over their whole area, in shells that each hold one layer of balls."""
     case, (_, contacts) = result.case, result.contacts()
     ball, wall = contacts.bodies.T
-    on_side = np.isin(wall, np.arange(len(result.wall_names))[WALL_GROUPS["sides"]])
+    on_side = np.isin(wall, np.arange(len(result.wall_names))[wall_groups(result.wall_names)["sides"]])
     drum, diameter, chambers = case.drum.radius_mm * MM, case.balls.mean_diameter, case.rotor.vanes
     distance, pitch = measures.axis_distance(result.state.position), measures.LAYER_PITCH * diameter
     layers = math.ceil((drum - diameter - distance.min()) / pitch) + 1
