@@ -19,11 +19,13 @@ from dem.physics.triangles import TOUCHES, Triangle, offset_from, triangle
 from dem.physics.walls import MESH
 from dem.system import Floats, Indices, System
 
-CELLS_PER_RADIUS = 2
+CELLS_PER_RADIUS = 3
 MOST_CELLS = 4_000_000
 MOST_MEMBERS = 200_000_000
 MARGIN = 4.0
 """Round the mesh, in largest radii: further than any ball's reach in a neighbour list."""
+SLACK = 0.1
+"""A cell also lists the triangles that a ball would touch if it were this much larger."""
 FLOOR_STEPS = 16
 TRIANGLE_ROW = padded(width(Triangle))
 OFFSET_BLOCK = (4, WIDEST)
@@ -133,7 +135,7 @@ def _grid(corners: Floats, radius: float) -> MeshGrids:
         size *= 1.2
     origin = corners.min(axis=(0, 1)) - MARGIN * radius - 2 * size
     half_diagonal = size * math.sqrt(3) / 2 * (1 + 1e-9)
-    reach = radius + half_diagonal
+    reach = (1 + SLACK) * radius + half_diagonal
     low, high = (
         np.clip(np.floor((corner - origin) / size), 0, counts - 1).astype(np.int64)
         for corner in (corners.min(axis=1) - reach, corners.max(axis=1) + reach)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dem.mesh_grid import OFFSET_BLOCK, ON_DRUM, START, MeshGrids, cell_at, grids_of, write_offsets
+from dem.mesh_grid import OFFSET_BLOCK, ON_DRUM, SLACK, START, MeshGrids, cell_at, grids_of, write_offsets
 from dem.native.jit import kernel
 from dem.native.lanes import QUAD, WIDEST, Lanes, Pointer, on_lanes
 from dem.physics.algebra import Real, Vec3
@@ -22,9 +22,7 @@ def touches_now(system: System, state: State) -> Floats:
     touches, meshes = touch_rows(system, state), grids_of(system)
     if meshes is not None:
         balls = np.column_stack([state.position, system.radius])
-        find_touches(
-            meshes, balls, 0, len(balls), np.array(state.frame, float), touches, *scratch_for(meshes)
-        )
+        _find_all(meshes, balls, np.array(state.frame, float), touches, *scratch_for(meshes))
     return touches[:-2, :, :3]
 
 
@@ -44,35 +42,62 @@ def scratch_for(meshes: MeshGrids | None) -> tuple[Floats, Floats]:
 
 @kernel
 def find_touches(
+    meshes: MeshGrids, mesh: int, ball: Floats, frame: Floats, touches: Floats, offsets: Floats, notes: Floats
+) -> None:
+    """Replace one ball's touches on one mesh."""
+    own, found = touches[mesh * TOUCHES : (mesh + 1) * TOUCHES], notes[_FOUND:]
+    count = _write_offsets(meshes, mesh, ball, frame, offsets, notes[_POINT])
+    if _pick(offsets, count, ball[RADIUS], notes[_OFFSET], found):
+        _place(found, own)
+    else:
+        _clear(own)
+
+
+@kernel
+def may_touch(
     meshes: MeshGrids,
-    balls: Floats,
-    first: int,
-    end: int,
+    mesh: int,
+    ball: Floats,
+    allowance: float,
     frame: Floats,
     touches: Floats,
     offsets: Floats,
     notes: Floats,
+) -> bool:
+    """Whether the ball could touch the mesh after moving by `allowance`. If not, its touches are cleared."""
+    if allowance > SLACK * ball[RADIUS]:
+        return True
+    for index in range(_write_offsets(meshes, mesh, ball, frame, offsets, notes[_POINT])):
+        if offsets[index // WIDEST, 3, index % WIDEST] < (ball[RADIUS] + allowance) ** 2:
+            return True
+    _clear(touches[mesh * TOUCHES :])
+    return False
+
+
+@kernel
+def _find_all(
+    meshes: MeshGrids, balls: Floats, frame: Floats, touches: Floats, offsets: Floats, notes: Floats
 ) -> None:
-    """Replace the touches of a run of balls."""
-    point, found = notes[_POINT], notes[_FOUND:]
     for mesh in range(len(meshes.grids)):
-        grid = meshes.grids[mesh]
-        for ball in range(first, end):
-            for axis in range(3):
-                point[axis] = balls[ball, axis]
-            if grid[ON_DRUM]:
-                _turn_with_drum(point, frame)
-            cell = cell_at(grid, point[0], point[1], point[2])
-            start, stop = meshes.cells[cell, START], meshes.cells[cell + 1, START]
-            for block in range((stop - start + WIDEST - 1) // WIDEST):
-                write_offsets(
-                    meshes.triangles, meshes.members, start + block * WIDEST, stop, point, offsets[block]
-                )
-            own = touches[ball, mesh * TOUCHES : (mesh + 1) * TOUCHES]
-            if start < stop and _pick(offsets, stop - start, balls[ball, RADIUS], notes[_OFFSET], found):
-                _place(found, own)
-            else:
-                _clear(own)
+        for ball in range(len(balls)):
+            find_touches(meshes, mesh, balls[ball], frame, touches[ball], offsets, notes)
+
+
+@kernel
+def _write_offsets(
+    meshes: MeshGrids, mesh: int, ball: Floats, frame: Floats, offsets: Floats, point: Floats
+) -> int:
+    """From each triangle of the ball's cell. Returns how many there are."""
+    grid = meshes.grids[mesh]
+    for axis in range(3):
+        point[axis] = ball[axis]
+    if grid[ON_DRUM]:
+        _turn_with_drum(point, frame)
+    cell = cell_at(grid, point[0], point[1], point[2])
+    start, stop = meshes.cells[cell, START], meshes.cells[cell + 1, START]
+    for block in range((stop - start + WIDEST - 1) // WIDEST):
+        write_offsets(meshes.triangles, meshes.members, start + block * WIDEST, stop, point, offsets[block])
+    return stop - start
 
 
 @kernel

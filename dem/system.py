@@ -59,8 +59,8 @@ class System:
         if self.own_laws and list(map(blank, self.own_laws)) != [blank(self.wall_law)] * len(self.walls[0]):
             raise InputError("own_laws needs a law for each wall of a chamber, with the parts of wall_law")
         touches = list(range(TOUCHES * len(self.meshes)))
-        if any(sorted(wall.size for wall in walls if wall.shape == MESH) != touches for walls in self.walls):
-            raise InputError("every chamber must hold the mesh_walls of each mesh, and of no other")
+        if any([wall.size for wall in walls if wall.shape == MESH] != touches for walls in self.walls):
+            raise InputError("every chamber must hold the mesh_walls of each mesh, in order, and of no other")
 
     @cached_property
     def makeup(self) -> Makeup:

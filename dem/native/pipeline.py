@@ -21,6 +21,8 @@ Reader: TypeAlias = Callable[[ir.Value], Sequence[Traced]]
 
 STAGE_AFTER = {4: (0, 1, 1, 2, 3), 8: (0,)}
 """By lane count, the stage of an operation that follows this many slow ones in a row; found by timing."""
+LONG_STAGE_AFTER = {**STAGE_AFTER, 8: (0, 0, 1, 1, 1, 2, 2, 2, 3)}
+"""The same, for a chain about twice as long as the dry contact's."""
 _SLOW = ("sqrt", "div")
 _INT64 = ir.IntType(64)
 
@@ -45,8 +47,8 @@ class _Node:
 class Pipeline:
     """Records what is computed from its sources; `run` emits the loop."""
 
-    def __init__(self, lanes: Lanes) -> None:
-        self.lanes, self.stages = lanes, STAGE_AFTER[lanes.count]
+    def __init__(self, lanes: Lanes, *, long: bool = False) -> None:
+        self.lanes, self.stages = lanes, (LONG_STAGE_AFTER if long else STAGE_AFTER)[lanes.count]
         lanes.flags = ()
         self.each_turn: Callable[[ir.Value], None] = lambda block: None  # emits what a new block starts with
         self._nodes: list[_Node] = []

@@ -44,10 +44,17 @@ class ContactLoop:
     """A pass over the blocks of a contact list, whose records are traced into a pipeline."""
 
     def __init__(
-        self, lanes: Lanes, links: Pointer, blocks: Pointer, count: Index, columns: Index | int
+        self,
+        lanes: Lanes,
+        links: Pointer,
+        blocks: Pointer,
+        count: Index,
+        columns: Index | int,
+        *,
+        oiled: bool = False,
     ) -> None:
         self.lanes, self.links, self.blocks, self.count, self.columns = lanes, links, blocks, count, columns
-        self.pipeline = Pipeline(lanes)
+        self.pipeline = Pipeline(lanes, long=oiled)
 
     def body(self, layout: Layout, table: Pointer, link: int, stride: int) -> Any:
         def read(block: Index) -> list[Traced]:
@@ -161,7 +168,9 @@ def touch_pairs(
     part_heat: Pointer,
     peaks: Pointer,
 ) -> None:
-    loop = ContactLoop(lanes, links, blocks, count, contact_columns(makeup))
+    loop = ContactLoop(
+        lanes, links, blocks, count, contact_columns(makeup), oiled=makeup.ball_law.oil is not None
+    )
     loop.look_ahead(balls, loads)
     a, b = loop.balls(balls, FIRST_BODY, SECOND_BODY)
     dt = loop.uniform(Controls, controls).dt
@@ -186,7 +195,9 @@ def touch_walls(
     touches: Pointer,
     touch_numbers: Pointer,
 ) -> None:
-    loop = ContactLoop(lanes, links, blocks, count, contact_columns(makeup))
+    loop = ContactLoop(
+        lanes, links, blocks, count, contact_columns(makeup), oiled=makeup.wall_law.oil is not None
+    )
     (ball,) = loop.balls(balls, FIRST_BODY)
     wall, own_numbers = loop.body(makeup.wall_record, walls, SECOND_BODY, wall_row(makeup))
     if makeup.meshes:

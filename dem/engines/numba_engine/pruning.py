@@ -19,8 +19,11 @@ from dem.engines.numba_engine.layout import (
     ContactList,
     Tile,
 )
+from dem.mesh_grid import MeshGrids
+from dem.mesh_touches import may_touch
 from dem.native.jit import kernel
 from dem.neighbours import wall_distance
+from dem.physics.triangles import TOUCHES
 from dem.physics.walls import ENDLESS, MESH
 from dem.system import Floats
 
@@ -46,13 +49,16 @@ def drop_anchors(bed: Bed, tile: Tile) -> bool:
 
 
 @kernel
-def prune(bed: Bed, tile: Tile, contacts: ContactList, walls: bool) -> None:
+def prune(bed: Bed, tile: Tile, contacts: ContactList, walls: bool, meshes: MeshGrids | None) -> None:
     """Choose the near candidates; those that were listed before keep their history."""
     candidates, chosen, links, blocks, _ = contacts
     count = 0
     for index in range(len(candidates)):
         chosen[np.uint32(count)] = index
         count += _near(bed, np.uint32(candidates[index, 0]), np.uint32(candidates[index, 1]), walls)
+    if meshes is not None:  # noqa: SIM102  Numba drops the branch only if the test stands alone.
+        if walls:
+            count = _thin_meshes(bed, tile, contacts, count, meshes)
 
     # Survivors move to the front, then out to their new places from the back: none is overwritten early.
     kept = wanted = 0
@@ -93,7 +99,7 @@ def _near(bed: Bed, a: int, b: int, walls: bool) -> bool:
     balls, anchors = bed.balls, bed.anchors
     reach = balls[a, RADIUS] + anchors[a, 3]
     if walls:
-        # A mesh's distance is not known here, and a turning wall's is changing: such candidates all stay.
+        # A turning wall's candidates all stay, and a mesh's are thinned later.
         shape = bed.walls[b, WALL_SHAPE]
         if shape == MESH or (shape > LAST_ENDLESS and bed.walls[b, ON_DRUM]):
             return True
@@ -103,6 +109,23 @@ def _near(bed: Bed, a: int, b: int, walls: bool) -> bool:
     for axis in range(3):
         apart += (balls[a, axis] - balls[b, axis]) ** 2
     return apart < reach * reach
+
+
+@kernel
+def _thin_meshes(bed: Bed, tile: Tile, contacts: ContactList, count: int, meshes: MeshGrids) -> int:
+    """Drop the chosen candidates that cannot reach the rotor's mesh. A mesh's walls follow one another."""
+    kept, near = 0, True
+    for index in range(count):
+        chosen = contacts.chosen[kept] = contacts.chosen[index]
+        ball, wall = contacts.candidates[chosen, 0], contacts.candidates[chosen, 1]
+        mesh, touch = divmod(bed.touch_numbers[wall], TOUCHES)
+        if bed.walls[wall, WALL_SHAPE] != MESH or bed.walls[wall, ON_DRUM]:
+            near = True
+        elif touch == 0:
+            scratch = tile.frame, bed.touches[ball], tile.offsets, tile.notes
+            near = may_touch(meshes, mesh, bed.balls[ball], bed.anchors[ball, 3], *scratch)
+        kept += near
+    return kept
 
 
 @kernel

@@ -6,6 +6,7 @@ from dem.engines.numba_engine.layout import (
     LOAD_ROW,
     MOVE_LANES,
     SHAFT_TORQUES,
+    WALL_SHAPE,
     WALL_TORQUE,
     Bed,
     ContactList,
@@ -17,6 +18,8 @@ from dem.mesh_grid import MeshGrids
 from dem.mesh_touches import find_touches
 from dem.native.jit import kernel
 from dem.native.routines import call_routine
+from dem.physics.triangles import TOUCHES
+from dem.physics.walls import MESH
 
 
 @kernel
@@ -42,12 +45,10 @@ def step_tile(
             ):
                 return step, prunings, True
             for side in range(2):
-                prune(bed, tile, walls if side else pairs, side == 1)
+                prune(bed, tile, walls if side else pairs, side == 1, meshes)
             prunings += 1
         if meshes is not None:
-            find_touches(
-                meshes, bed.balls, tile.first, tile.end, tile.frame, bed.touches, tile.offsets, tile.notes
-            )
+            _find_touches(bed, tile, walls, meshes)
         touch_pairs(bed, tile, pairs)
         touch_walls(bed, tile, walls)
         meet(bed.signals, tile.team)
@@ -71,6 +72,17 @@ def touch_walls(bed: Bed, tile: Tile, walls: ContactList) -> None:
     links, blocks, count = walls.links, walls.blocks, (walls.count[0] + LANES - 1) // LANES
     others = bed.loads, bed.part_heat, tile.peaks, bed.walls, tile.frame, bed.touches, bed.touch_numbers
     call_routine(bed.routines[1], links, blocks, count, bed.balls, bed.wall_law, bed.controls, *others)
+
+
+@kernel
+def _find_touches(bed: Bed, tile: Tile, walls: ContactList, meshes: MeshGrids) -> None:
+    for index in range(walls.count[0]):
+        ball, wall = walls.links[index, 0], walls.links[index, 1]
+        mesh, touch = divmod(bed.touch_numbers[wall], TOUCHES)
+        if bed.walls[wall, WALL_SHAPE] == MESH and touch == 0:
+            find_touches(
+                meshes, mesh, bed.balls[ball], tile.frame, bed.touches[ball], tile.offsets, tile.notes
+            )
 
 
 @kernel

@@ -205,6 +205,15 @@ def tumbling():
     return setup._replace(state=run("numba", setup, 30_000)[0])
 
 
+def test_a_mesh_on_the_rotor_gives_the_same_bits_whatever_the_lists():
+    setup = mill(meshed=True, in_drum_frame=True)
+    states = [run("numba", setup, 20_000, skin=skin)[0] for skin in (None, 0.1, 0.5)]
+    assert states[0].touches.any()
+    for state in states[1:]:
+        assert_same_state(state, states[0])
+        assert np.array_equal(state.touches, states[0].touches)
+
+
 def test_a_meshed_mill_steps_as_on_numba_whatever_the_lists_and_resumes_to_the_bit(engine, tumbling):
     expected, sums = run("numba", tumbling, 300, skin=0.0)
     assert sums.walls.normal_force[0, 0] > 0
