@@ -5,6 +5,7 @@ import shutil
 import pytest
 
 from dem.errors import JamError, SimulationError
+from dem.machine import has_gpu
 from experiments import load_result
 from experiments.rigs import RIGS, clutch, ring
 from experiments.running.job import Job, fill_rig
@@ -130,6 +131,8 @@ def test_the_frames_of_an_earlier_try_are_removed(tmp_path):
 
 
 def test_jobs_that_begin_again_change_no_bit_of_the_others_in_their_batch(engine, tmp_path):
+    if engine == "vulkan" and not has_gpu():
+        pytest.skip("whole runs take many minutes on a software Vulkan device")
     precise, jammed = {"solver.precision": 0.01, "solver.max_fills": 2}, {"contact.friction": 1.5}
     emptied = {"balls.chamber_masses_kg": [0, 0.05, 0], "balls.mass_kg": 0.05, "drive.slip": 1}
     soft = {"material.youngs_modulus_gpa": 1e-3}
