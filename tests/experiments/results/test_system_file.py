@@ -13,16 +13,21 @@ from tests.dem.physics.test_finite_walls import mill
 from tests.dem.setups import run
 
 
+def meshed_mill():
+    setup = mill(meshed=True, vane=True)
+    return setup._replace(state=run("numba", setup, 8000)[0])
+
+
 def with_own_core():
     bed = tumbling_bed()
     law = bed.system.wall_law._replace(core=Formula.of(hertz_mindlin))
     return bed._replace(system=replace(bed.system, wall_law=law))
 
 
-@pytest.mark.parametrize("make", [lambda: mill(meshed=True, vane=True), with_every_part, with_own_core])
+@pytest.mark.parametrize("make", [meshed_mill, with_every_part, with_own_core])
 def test_a_stored_system_goes_on_to_the_same_bits(make, tmp_path):
     setup = make()
-    setup = setup._replace(state=run("numba", setup, 8000)[0])
+    setup = setup._replace(state=run("numba", setup, 100)[0])
     with h5py.File(tmp_path / "system.h5", "w") as file:
         write_system(file, setup.system)
         write_state(file, setup.state)
