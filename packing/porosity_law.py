@@ -1,4 +1,7 @@
-"""The porosity of a poured ring as a balance gives it, from a law fitted to pours:
+"""The porosity of a poured ring as a balance gives it, from two laws fitted to pours.
+
+`shipped_law` is a table, which follows the swings as layers fit the gap or fail to. `smooth_law` has four
+terms and no swings:
 
     Po = bulk + radial x + narrow x^2 + axial d/b,    x = d/(R - r)
 
@@ -8,14 +11,20 @@ narrow rings, where the two walls' zones meet.
 """
 
 import json
-from dataclasses import dataclass
+import math
+from dataclasses import asdict, dataclass, field
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from dem.errors import InputError
 
+if TYPE_CHECKING:
+    from packing.porosity_table import Pour, Table
+
 FORMAT_VERSION = 1
 SHIPPED_LAW = Path(__file__).with_suffix(".json")
+SHIPPED_TABLE = SHIPPED_LAW.with_name("porosity_table.json")
 
 
 @dataclass(frozen=True)
@@ -46,6 +55,75 @@ class PorosityLaw:
         )
 
 
+@dataclass(frozen=True)
+class TabulatedLaw(PorosityLaw):
+    """The law of `packing.porosity_table`. It carries the smooth law's four terms, but does not use them.
+
+    Lengths are in any one unit. `friction` holds between balls and on the walls, and each of the `taps`
+    throws the bed up by `tap_lift`, by default half a diameter.
+    """
+
+    table: "Table" = field(repr=False, hash=False)
+
+    def porosity(
+        self,
+        gap_factor: float,
+        diameter: float,
+        *,
+        drum_radius: float,
+        width: float,
+        friction: float = 0.1,
+        taps: int = 0,
+        tap_lift: float | None = None,
+    ) -> float:
+        """Continuous in every input, and finite outside the range that the law `covers`."""
+        return float(
+            self.table.porosity(_pour(gap_factor, diameter, drum_radius, width, friction, taps, tap_lift))
+        )
+
+    def covers(
+        self,
+        gap_factor: float,
+        diameter: float,
+        *,
+        drum_radius: float,
+        width: float,
+        friction: float = 0.1,
+        taps: int = 0,
+        tap_lift: float | None = None,
+    ) -> bool:
+        return self.table.covers(_pour(gap_factor, diameter, drum_radius, width, friction, taps, tap_lift))
+
+
+def _pour(
+    gap_factor: float,
+    diameter: float,
+    radius: float,
+    width: float,
+    friction: float,
+    taps: int,
+    lift: float | None,
+) -> "Pour":
+    from packing.porosity_table import Pour
+
+    lift = diameter / 2 if lift is None else lift
+    for name, length in {
+        "diameter": diameter,
+        "drum_radius": radius,
+        "width": width,
+        "tap_lift": lift,
+    }.items():
+        if not 0 < length < math.inf:
+            raise InputError(f"{name} is {length}: give a positive length")
+    for name, value in {"friction": friction, "taps": taps}.items():
+        if not value >= 0:
+            raise InputError(f"{name} is {value}: give 0 or more")
+    if not 0 <= gap_factor <= 1:
+        raise InputError(f"gap_factor is {gap_factor}: give a number from 0 to 1")
+    radius /= diameter
+    return Pour(radius * (1 - gap_factor), radius, width / diameter, friction, taps, lift / diameter)
+
+
 def wall_ratios(
     gap_factor: float, diameter: float, *, drum_radius: float, width: float
 ) -> tuple[float, float]:
@@ -54,19 +132,31 @@ def wall_ratios(
     return diameter / gap if gap > 0 else float("inf"), diameter / width
 
 
-def shipped_law() -> PorosityLaw:
-    """The law that comes with the package; scripts/fit_porosity_law.py refits it."""
-    return smooth_law()
+@cache
+def shipped_law() -> TabulatedLaw:
+    """The law for poured rings that comes with the package; scripts/fit_porosity_law.py refits it."""
+    from packing.porosity_table import Table
+
+    stored = _read(SHIPPED_TABLE)
+    table = Table.from_json(stored["table"])
+    gap, width = table.ranges["gap"], table.ranges["width"]
+    ranges = {
+        "diameter_over_gap": (1 / gap[1], 1 / gap[0]),
+        "diameter_over_width": (1 / width[1], 1 / width[0]),
+    }
+    return TabulatedLaw(**asdict(smooth_law()) | ranges | stored["law"], table=table)
 
 
 @cache
 def smooth_law() -> PorosityLaw:
-    """The four terms alone, which the `paper` and `free_surface` models use."""
-    stored = json.loads(SHIPPED_LAW.read_text(encoding="utf-8"))
-    if (version := stored.get("format_version")) != FORMAT_VERSION:
-        raise InputError(
-            f"{SHIPPED_LAW} has format_version {version!r}, not {FORMAT_VERSION}: reinstall clutch-dem"
-        )
-    law = stored["law"]
+    """The law of the `paper` and `free_surface` models, whose beds have no core for layers to fit against."""
+    law = _read(SHIPPED_LAW)["law"]
     ranges = {key: tuple(law[key]) for key in ("diameter_over_gap", "diameter_over_width")}
     return PorosityLaw(**law | ranges)
+
+
+def _read(path: Path) -> dict[str, Any]:
+    stored: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
+    if (version := stored.get("format_version")) != FORMAT_VERSION:
+        raise InputError(f"{path} has format_version {version!r}, not {FORMAT_VERSION}: reinstall clutch-dem")
+    return stored

@@ -1,49 +1,120 @@
-"""Pour the rings behind the porosity law, fit it, and rewrite packing/porosity_law.json and its figure.
+"""Pour the rings behind the porosity law, fit it, check it on other rings, and write its table and figures.
 
     python scripts/fit_porosity_law.py runs/pours
 
-Finished pours in the folder are reused, so the script can be interrupted.
+The rings to fit are listed in scripts/porosity_rings.csv, in ball diameters. They are scrambled Sobol points,
+thinned where pours are dear and crowded where the porosity swings. Finished pours in the folder are reused,
+so the script can be interrupted.
 """
 
 import argparse
+import csv
 import json
+import re
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
+import numpy as np
+
+from dem.simulation import Simulation
 from experiments.batch.cases import run_cases
 from experiments.case import Case, load_case
 from experiments.case.schema import MM
+from experiments.results.storage import replacing
+from experiments.running.job import fill_rig
 from experiments.running.progress import shown_progress
-from packing.porosity_fit import WeighedRing, fit_law
-from packing.porosity_law import FORMAT_VERSION, SHIPPED_LAW
-from validation.figures import save_figure
+from experiments.studies.porosity_curve import porosity_curve
+from packing.porosity_fit import WeighedRing
+from packing.porosity_law import FORMAT_VERSION, SHIPPED_LAW, SHIPPED_TABLE, shipped_law
+from packing.porosity_table import Pour
+from packing.porosity_table_fit import Bed, fit_table
+from validation.figures import COLOURS, save_figure
 from validation.porosity_law_plot import law_against_pours
 
+RINGS = Path(__file__).with_name("porosity_rings.csv")
 FIGURE = Path(__file__).parents[1] / "docs" / "images" / "porosity-law.png"
 SOURCE = (
-    "fitted to this solver's untapped pours of equal balls, with the default material, contacts and cloud"
+    "fitted to this solver's pours of equal balls, with the default rolling friction, restitution and cloud"
 )
-GAP_FACTORS = (0.5, 0.6, 0.7, 0.8, 0.85, 0.9)
-# Drum radius, drum width and ball diameter in mm, and gap factor.
-RINGS = (
-    *((90, 80, diameter, gap_factor) for diameter in (8, 6, 4) for gap_factor in GAP_FACTORS),
-    *((90, 80, 4, 0.92), (90, 80, 4, 0.94), (90, 80, 6, 0.88), (90, 80, 6, 0.92)),
-    *((60, 40, 8, 0.3), (60, 40, 8, 0.6), (60, 40, 6, 0.75), (60, 40, 3, 0.8)),
-    *((24, 120, 4, 0.2), (24, 120, 4, 0.6), (150, 50, 8, 0.4), (150, 50, 8, 0.8)),
-)
+CHECKS, CHECK_SEED = 20, 2016
 
 
-def ring_case(radius: float, width: float, diameter: float, gap_factor: float) -> Case:
+def ring_case(pour: Pour, diameter_mm: float, pours: int, seed: int) -> Case:
     return load_case(
         settings={
-            "drum.radius_mm": radius,
-            "drum.width_mm": width,
-            "balls.diameter_mm": diameter,
-            "packing.gap_factor": gap_factor,
-            "packing.pours": 1,
+            "drum.radius_mm": pour.radius * diameter_mm,
+            "drum.width_mm": pour.width * diameter_mm,
+            "balls.diameter_mm": diameter_mm,
+            "contact.friction": pour.friction,
+            "packing.gap_factor": 1 - pour.gap / pour.radius,
+            "packing.pours": pours,
+            "packing.taps": pour.taps,
+            "packing.tap_lift_mm": pour.lift * diameter_mm,
+            "solver.seed": seed,
             "output.frames_per_revolution": 0,
         }
     )
+
+
+def poured_bed(folder: Path, row: dict[str, str]) -> Bed:
+    """As `pack` pours it, but keeping the bed from before each tap too."""
+    pour = Pour._make(json.loads(row[name]) for name in Pour._fields)
+    path = folder / f"{'_'.join(row.values())}.npy"
+    if not path.exists():
+        rig, state = fill_rig("pack", ring_case(pour, 6.0, 1, int(row["seed"])))
+        simulation, heights = Simulation(rig.system, state, "numba", threads=1), []
+        while (stretch := rig.next_stretch()) is not None:
+            if rig.phase == "tap":
+                heights.append(simulation.state().position[:, 2].copy())
+            rig.record(stretch, simulation.advance(stretch.steps, stretch.controls))
+        summary = rig.summarise(simulation.state())
+        if not (summary["steady"] and summary["full"]):
+            raise SystemExit(f"the ring {row} did not come to rest above the lid")
+        tops = np.array([*heights, simulation.state().position[:, 2]]) / (6.0 * MM) + (pour.width + 1) / 2
+        with replacing(path) as temporary, temporary.open("wb") as file:
+            np.save(file, np.sort(tops))
+    return Bed(pour, np.load(path))
+
+
+def check_rings() -> list[tuple[Pour, float]]:
+    """Random rings and their balls' diameters in mm: one in each twentieth of ln gap, from 1.05 to 6."""
+    rng, rings = np.random.default_rng(CHECK_SEED), []
+    for step in range(CHECKS):
+        gap = 1.05 * (6 / 1.05) ** ((step + rng.random()) / CHECKS)
+        radius, width, friction, diameter = np.exp(rng.uniform(*np.log([(7, 5, 0.04, 3), (24, 18, 0.4, 10)])))
+        taps = int(rng.integers(1, 11)) if step % 3 == 1 else 0
+        lengths = [round(float(value), 3) for value in (gap, radius, width, friction)]
+        rings.append((Pour._make([*lengths, taps, round(3 / float(diameter), 3)]), round(float(diameter), 1)))
+    return rings
+
+
+def weigh_checks(folder: Path, jobs: int | None) -> list[tuple[Pour, float]]:
+    """Each check ring, and the mean porosity of the four pours that `pack` makes of it."""
+    cases = [("pack", ring_case(pour, diameter, 4, CHECK_SEED)) for pour, diameter in check_rings()]
+    with shown_progress() as progress:
+        outcomes = run_cases(cases, folder, jobs=jobs, progress=progress)
+    return [
+        (pour, round(outcome.checked()["porosity"], 5))
+        for (pour, _), outcome in zip(check_rings(), outcomes, strict=True)
+    ]
+
+
+def print_cross_validation(beds: list[Bed], folds: int = 10) -> None:
+    """Each bed, before and after its taps, against the fit to the other folds."""
+    rows = []
+    for fold in range(folds):
+        table = fit_table([bed for index, bed in enumerate(beds) if index % folds != fold])
+        for bed in beds[fold::folds]:
+            for pour in {bed.pour._replace(taps=0), bed.pour}:
+                rows.append((pour.width, abs(table.porosity(pour) - bed.weighed(pour.taps, pour.width))))
+    width, error = np.transpose(rows)
+    for name, part in {"8 diameters and wider": error[width >= 8], "narrower": error[width < 8]}.items():
+        rms, within = np.sqrt(np.mean(part**2)), np.mean(part <= 0.01)
+        print(
+            f"Drums {name}: {rms:.4f} rms, {within:.0%} of {len(part)} within 0.01, at most {part.max():.3f}"
+        )
 
 
 def main() -> None:
@@ -53,25 +124,38 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="where the pours are kept")
     parser.add_argument("--jobs", type=int, help="worker processes; by default one for each CPU")
     arguments = parser.parse_args()
-    with shown_progress() as progress:
-        cases = [("pack", ring_case(*ring)) for ring in RINGS]
-        outcomes = run_cases(cases, arguments.folder, jobs=arguments.jobs, progress=progress)
-    pours = []
-    for (radius, width, diameter, gap_factor), outcome in zip(RINGS, outcomes, strict=True):
-        summary = outcome.checked()
-        if not (summary["steady"] and summary["full"]):
-            raise SystemExit(f"the pour in {outcome.folder} did not come to rest above the lid")
-        lengths = (round(length * MM, 9) for length in (radius, width, diameter))
-        pours.append(WeighedRing._make([*lengths, gap_factor, round(summary["porosity"], 5)]))
-    law = fit_law(pours, SOURCE)
+    (arguments.folder / "beds").mkdir(parents=True, exist_ok=True)
+    with RINGS.open(encoding="utf-8") as file, ProcessPoolExecutor(arguments.jobs) as pool:
+        beds = list(pool.map(partial(poured_bed, arguments.folder / "beds"), csv.DictReader(file)))
+    table = fit_table(beds)
+
+    checks = weigh_checks(arguments.folder / "checks", arguments.jobs)
+    errors = np.array([table.porosity(pour) - found for pour, found in checks])
     stored = {
         "format_version": FORMAT_VERSION,
-        "law": asdict(law),
-        "pours": [pour._asdict() for pour in pours],
+        "law": {
+            "rms_error": np.sqrt(np.mean(errors**2)),
+            "largest_error": abs(errors).max(),
+            "source": SOURCE,
+        },
+        "table": asdict(table),
+        "checks": [{**pour._asdict(), "porosity": found} for pour, found in checks],
     }
-    SHIPPED_LAW.write_text(json.dumps(stored, indent=1) + "\n", encoding="utf-8")
-    save_figure(law_against_pours(law, pours), FIGURE)
-    print(law)
+    # One line for each column and each check.
+    text = re.sub(
+        r"[\[{][^\[\]{}]*[\]}]", lambda inner: " ".join(inner[0].split()), json.dumps(stored, indent=1)
+    )
+    SHIPPED_TABLE.write_text(text + "\n", encoding="utf-8")
+
+    others = [WeighedRing(**ring) for ring in json.loads(SHIPPED_LAW.read_text(encoding="utf-8"))["pours"]]
+    figure = law_against_pours(shipped_law(), others)
+    gaps = [pour.gap for pour, _ in checks]
+    figure.axes[1].plot(gaps, errors, "s", color=COLOURS[4], markersize=4, label="random rings")
+    figure.axes[1].legend(frameon=False)
+    save_figure(figure, FIGURE)
+    porosity_curve().plot(FIGURE.with_name("porosity-curve.png"))
+    print(shipped_law())
+    print_cross_validation(beds)
 
 
 if __name__ == "__main__":

@@ -1,54 +1,73 @@
-"""The porosity law beside the pours that it was fitted to."""
+"""The porosity law against the gap factor, and beside rings that it was not fitted to."""
 
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from dem.system import Floats
 from packing.porosity_fit import WeighedRing
-from packing.porosity_law import PorosityLaw
+from packing.porosity_law import PorosityLaw, TabulatedLaw, shipped_law
 from validation.figures import COLOURS, new_figure
-from validation.published import EXPERIMENT, POURED_RINGS
+from validation.published import EXPERIMENT
+
+
+class Curve(NamedTuple):
+    """One ball size in one drum, at rising gap factors."""
+
+    gap_factor: Floats
+    porosity: Floats
+    covered: np.ndarray  # whether the law was fitted to such a ring
+
+
+def law_curve(diameter: float, law: TabulatedLaw | None = None, **inputs: Any) -> Curve:
+    """From a drum with no core to the narrowest gap that can be poured; `inputs` are the law's keywords."""
+    law, across = law or shipped_law(), inputs["drum_radius"] / diameter
+    gaps = np.array([*(gap for gap in law.table.columns.gaps if gap < across), across])
+    factors = np.unique(np.round([*(1 - gaps / across), *np.arange(0, 1 - 6 / across, 0.02)], 12))
+    return Curve(
+        factors,
+        np.array([law.porosity(factor, diameter, **inputs) for factor in factors]),
+        np.array([law.covers(factor, diameter, **inputs) for factor in factors]),
+    )
+
+
+def draw_curve(panel: Any, x: Floats, curve: Curve, colour: str, label: str | None = None) -> None:
+    """Dotted where the law is outside its range."""
+    panel.plot(x, curve.porosity, ":", color=colour, linewidth=1.1)
+    panel.plot(x, np.where(curve.covered, curve.porosity, np.nan), color=colour, linewidth=1.4, label=label)
+
+
+def gap_axis(panel: Any, widest: float) -> None:
+    """The gap in diameters, on a scale that spreads out the narrow ones."""
+    ticks = [gap for gap in (1, 1.5, 2, 3, 4, 6, 10, 20, 50, 100) if gap <= widest]
+    panel.set(xscale="log", xlim=(1, widest), xlabel="Gap $R - r$, in ball diameters")
+    panel.set_xticks(ticks, [f"{gap:g}" for gap in ticks])
+    panel.minorticks_off()
 
 
 def law_against_pours(law: PorosityLaw, pours: Sequence[WeighedRing]) -> Figure:
-    """The experiment's drum against gap factor, and every pour against the narrowness of its ring."""
-    figure, (by_gap, by_ratio) = new_figure(1, 2, size=(10.0, 4.0), sharey=True)
+    """Either law in the experiment's drum, with the untapped `pours` in that drum; and its error on all."""
+    figure, (by_factor, errors) = new_figure(1, 2, size=(10.0, 4.0))
     drum = {"drum_radius": EXPERIMENT.drum_radius, "width": EXPERIMENT.width}
-    own = [pour for pour in pours if (pour.drum_radius, pour.width) == tuple(drum.values())]
-
-    def scatter(rings: list[WeighedRing], **style: object) -> None:
-        voids = [ring.porosity - law.axial * (ring.ratios[1] - usual) for ring in rings]
-        by_ratio.plot([ring.ratios[0] for ring in rings], voids, linestyle="", markersize=5, **style)
-
-    usual = EXPERIMENT.diameters[1] / EXPERIMENT.width
     for diameter, colour in zip(EXPERIMENT.diameters, COLOURS[1:], strict=False):
-        gaps = [psi for psi in np.linspace(0.45, 0.99, 500) if law.covers(psi, diameter, **drum)]
-        curve = [law.porosity(psi, diameter, **drum) for psi in gaps]
-        by_gap.plot(gaps, curve, color=colour, label=f"{diameter * 1e3:g} mm")
-        rings = [pour for pour in own if pour.diameter == diameter]
-        by_gap.plot(
-            [r.gap_factor for r in rings], [r.porosity for r in rings], "o", color=colour, markersize=5
-        )
-        peers = [(peer.gap_factor, peer.porosity) for peer in POURED_RINGS if peer.diameter == diameter]
-        by_gap.plot(*np.transpose(peers), "x", color=colour)
-        scatter(rings, marker="o", color=colour)
-    scatter(
-        [pour for pour in pours if pour not in own], marker="s", color="0.4", label="pours in other drums"
-    )
-    ratios = np.linspace(law.diameter_over_gap[0], 1.0, 200)
-    curve = [law.porosity(1 - usual / ratio, usual, drum_radius=1.0, width=1.0) for ratio in ratios]
-    by_ratio.plot(ratios, curve, color="black", linewidth=1, label="law")
-    by_ratio.axvspan(law.diameter_over_gap[1], 1.0, color="0.93", zorder=0, label="not fitted")
+        factors = np.linspace(0.45, 1 - 1.05 * diameter / EXPERIMENT.drum_radius, 600)
+        curve = [law.porosity(factor, diameter, **drum) for factor in factors]
+        by_factor.plot(factors, curve, color=colour, label=f"{diameter * 1e3:g} mm")
+        own = [pour[3:] for pour in pours if pour[:3] == (*drum.values(), diameter)]
+        by_factor.plot(*np.reshape(own, (-1, 2)).T, "o", color=colour, markersize=4)
+    by_factor.plot([], [], "o", color="0.4", markersize=4, label="pours")
+    by_factor.set(title="The published drum", xlabel="Gap factor $r/R$", ylabel="Porosity, as weighed")
+    by_factor.legend(frameon=False, loc="upper left")
 
-    by_gap.plot([], [], "o", color="0.4", markersize=5, label="pours")
-    by_gap.plot([], [], "x", color="0.4", label="LAMMPS, softer balls")
-    by_gap.set(title="The published drum", xlabel="Gap factor $r/R$", ylabel="Porosity, as weighed")
-    by_ratio.set(
-        title=f"All pours, shifted to $d/b$ = {usual:g}",
-        xlabel="Ball diameter over gap, $d/(R - r)$",
-        xlim=(0, 1),
-    )
-    for panel in (by_gap, by_ratio):
-        panel.legend(frameon=False, loc="upper left")
+    missed = [
+        law.porosity(pour.gap_factor, pour.diameter, drum_radius=pour.drum_radius, width=pour.width)
+        - pour.porosity
+        for pour in pours
+    ]
+    errors.axhspan(-0.01, 0.01, color="0.93", zorder=0)
+    errors.plot([1 / pour.ratios[0] for pour in pours], missed, "o", color="0.4", markersize=4, label="pours")
+    errors.set(title="The law's error", ylabel="Law less pour")
+    gap_axis(errors, 13)
     return figure

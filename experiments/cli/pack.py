@@ -1,6 +1,22 @@
 """`clutch-dem pack`."""
 
+from typing import Annotated
+
+import typer
+
+from dem.errors import InputError
 from experiments.cli import options
+
+CURVE_PLOT = "porosity-curve.png"
+
+Curve = Annotated[
+    bool, typer.Option("--curve", help="Plot porosity against gap factor from the fitted law, at once.")
+]
+Diameters = Annotated[
+    str | None,
+    typer.Option(metavar="MM,MM", help="The curve's ball sizes; by default 4,6,8 and the case's own."),
+]
+Rings = Annotated[int, typer.Option(metavar="N", help="Also pour N rings of each size along the curve.")]
 
 
 def command(
@@ -12,14 +28,51 @@ def command(
     threads: options.Threads = None,
     plot: options.Plot = None,
     as_json: options.Json = False,
+    curve: Curve = False,
+    diameters: Diameters = None,
+    rings: Rings = 0,
+    jobs: options.Jobs = None,
 ) -> None:
     """Pour balls between a core and the drum, and give their porosity."""
     checked = options.read_case(case, settings)
     from experiments.running.progress import shown_progress
-    from experiments.simulate import pack
 
+    if not (curve or rings or diameters is not None):
+        if jobs is not None:
+            raise InputError("--jobs is for the many rings of --rings: give one ring --threads instead")
+        from experiments.simulate import pack
+
+        with shown_progress() as progress:
+            result = pack(
+                checked, out=out, engine=engine, threads=threads, overwrite=overwrite, progress=progress
+            )
+        options.show(result, as_json, plot, folder=result.folder)
+        return
+
+    from experiments.results.folder import make_folder
+    from experiments.studies.porosity_curve import porosity_curve
+
+    # Pouring again adds to the rings in a folder, and so redraws its plot.
+    if out and not (plot or overwrite or rings) and (out / CURVE_PLOT).exists():
+        raise InputError(f"{out / CURVE_PLOT} would be replaced: choose another --out, or add --overwrite")
     with shown_progress() as progress:
-        result = pack(
-            checked, out=out, engine=engine, threads=threads, overwrite=overwrite, progress=progress
+        found = porosity_curve(
+            checked,
+            diameters_mm=None if diameters is None else _sizes(diameters),
+            rings=rings,
+            out=out,
+            engine=engine,
+            jobs=jobs,
+            threads=threads,
+            progress=progress,
         )
-    options.show(result, as_json, plot, folder=result.folder)
+    folder = found.folder
+    plot = plot or (folder := folder or make_folder(out, "curve")) / CURVE_PLOT
+    options.show(found, as_json, plot, folder=folder)
+
+
+def _sizes(text: str) -> list[float]:
+    try:
+        return [float(word) for word in text.strip("[] ").replace(",", " ").split()]
+    except ValueError:
+        raise InputError(f"--diameters {text}: give sizes in mm, such as 4,6,8 or 2.5,5") from None

@@ -4,6 +4,7 @@ from validation.findings.evidence import DIAMETER, Evidence
 from validation.findings.summary import summarise
 from validation.report import derivation, paper_sections, solver_sections
 from validation.report.document import Section, Table
+from validation.report.porosity_section import porosity
 from validation.report.your_data import your_data
 
 
@@ -15,7 +16,7 @@ def report_sections(evidence: Evidence) -> list[Section]:
         paper_sections.torque(evidence),
         *([derivation.derivation(evidence)] if evidence.stresses else []),
         derivation.held_out(),
-        paper_sections.porosity(evidence),
+        porosity(evidence),
         *(your_data(evidence, overlay) for overlay in evidence.overlays),
         solver_sections.other_solver(evidence),
         solver_sections.convergence(evidence),

@@ -144,33 +144,3 @@ def torque(evidence: Evidence) -> Section:
             Table("rows", ["Ball, mm", "Paper", "DEM, mean", "DEM, deepest"], layers),
         ],
     )
-
-
-def porosity(evidence: Evidence) -> Section:
-    rows = [
-        [
-            *(f"{pour.diameter_mm:g}", f"{pour.gap_factor:g}", str(pour.pours)),
-            *(f"{pour.weighed:.3f}" + ("" if pour.steady else " *"), f"{pour.geometric:.3f}"),
-            *(f"{pour.law:.3f}", f"{pour.law - pour.weighed.mean:+z.3f}"),
-            "" if pour.law_covers else "outside its range",
-        ]
-        for pour in evidence.pours
-    ]
-    misses = [
-        f"up to {max(errors):.3f} {where} its range"
-        for where, covered in (("inside", True), ("outside", False))
-        if (errors := [abs(p.law - p.weighed.mean) for p in evidence.pours if p.law_covers == covered])
-    ]
-    headings = ["Ball, mm", "Gap factor", "Pours", "As weighed", "Cut at the lid", "Law", "Law less DEM", ""]
-    return Section(
-        "Porosity",
-        [
-            Picture(
-                "porosity",
-                "Balls poured between a core and the drum, not tapped. None of these rings was used to "
-                f"fit the porosity law, which misses them by {' and '.join(misses)}.",
-                plots.porosity(evidence),
-            ),
-            Table("pours", headings, rows, folded="Every ring"),
-        ],
-    )

@@ -19,7 +19,7 @@ MODEL_STYLES: dict[TorqueModel, dict[str, Any]] = {
     "equilibrium": {"color": COLOURS[4], "linewidth": 2, "label": MODEL_NAMES["equilibrium"]},
 }
 _MEASURED = {"marker": "*", "markersize": 13, "color": COLOURS[3], "linestyle": "", "zorder": 1.9}
-_YOURS = {"marker": "x", "linestyle": "", "zorder": 4}
+YOURS = {"marker": "x", "linestyle": "", "zorder": 4}
 _PARTS = {
     "total": "Total torque (N m)",
     "inner": "Inner wall's torque M1 (N m)",
@@ -35,9 +35,9 @@ def torque_against_mass(evidence: Evidence) -> Figure:
             _beside_models(panel, runs, MASS, part)
         if diameter == evidence.measured_case[DIAMETER]:
             column[0].plot(MEASURED_TORQUE.mass, MEASURED_TORQUE.total, label="Measured", **_MEASURED)
-        for row in _your_rows(evidence, "torque", diameter):
+        for row in your_rows(evidence, "torque", diameter):
             scaled = row["torque_nm"] * (speed / row["speed_rpm"]) ** 2
-            column[0].plot(row["mass_kg"], scaled, color=COLOURS[5], label="Your data", **_YOURS)
+            column[0].plot(row["mass_kg"], scaled, color=COLOURS[5], label="Your data", **YOURS)
         column[0].set_title(f"{diameter:g} mm balls")
         column[-1].set_xlabel("Mass of the fill (kg)")
     for panel, label in zip(axes[:, 0], _PARTS.values(), strict=True):
@@ -55,7 +55,7 @@ def side_pressure(runs: Sequence[TorqueRun]) -> Figure:
         shells = run.side_pressure
         middles = [(shell.inner_mm + shell.outer_mm) / 2 for shell in shells]
         reach = [(shell.outer_mm - shell.inner_mm) / 2 for shell in shells]
-        _points(panel, middles, [shell.pressure * 1e-3 for shell in shells], xerr=reach)
+        points(panel, middles, [shell.pressure * 1e-3 for shell in shells], xerr=reach)
         panel.set(title=f"{run[DIAMETER]:g} mm balls", xlabel="Radius (mm)")
     axes[0, 0].set_ylabel("Pressure on the side walls (kPa)")
     return with_legend(figure)
@@ -66,30 +66,13 @@ def speed_law(runs: Sequence[TorqueRun], reference_rpm: float) -> Figure:
     speeds = np.linspace(0, runs[-1][SPEED], 50)
     for name, style in MODEL_STYLES.items():
         plain.plot(speeds, runs[0].model(name).total * (speeds / runs[0][SPEED]) ** 2, **style)
-    _points(plain, [run[SPEED] for run in runs], [run.total for run in runs])
-    _points(
+    points(plain, [run[SPEED] for run in runs], [run.total for run in runs])
+    points(
         scaled, [run[SPEED] for run in runs], [run.total * (reference_rpm / run[SPEED]) ** 2 for run in runs]
     )
     plain.set(xlabel="Speed (rpm)", ylabel="Total torque (N m)")
     scaled.set(xlabel="Speed (rpm)", ylabel=f"Torque scaled to {reference_rpm:g} rpm by $n^2$ (N m)")
     _show_a_tenth(scaled)
-    return with_legend(figure)
-
-
-def porosity(evidence: Evidence) -> Figure:
-    figure, (weighed, cut) = new_figure(1, 2, size=(10.0, 3.9), sharex=True, sharey=True)
-    for colour, (diameter, pours) in zip(COLOURS[1:], evidence.pours_by("diameter_mm").items(), strict=False):
-        gaps, style = [pour.gap_factor for pour in pours], {"color": colour, "label": f"{diameter:g} mm"}
-        _points(weighed, gaps, [pour.weighed for pour in pours], **style)
-        _points(cut, gaps, [pour.geometric for pour in pours], **style)
-        weighed.plot(gaps, [pour.law for pour in pours], color=colour, linewidth=1)
-        for row in _your_rows(evidence, "porosity", diameter):
-            weighed.plot(row["gap_factor"], row["porosity"], color=colour, **_YOURS)
-    weighed.plot([], [], color="grey", linewidth=1, label=MODEL_NAMES["law"])
-    if any(overlay.table.kind == "porosity" for overlay in evidence.overlays):
-        weighed.plot([], [], color="grey", label="Your data", **_YOURS)
-    weighed.set(title="As weighed: whole balls under the lid", xlabel="Gap factor", ylabel="Porosity")
-    cut.set(title="Balls cut at the lid", xlabel="Gap factor")
     return with_legend(figure)
 
 
@@ -112,7 +95,7 @@ def variations(panels: Mapping[str, tuple[str, Sequence[TorqueRun]]], *, decades
         # Values that span decades and include zero are spaced evenly.
         even = not decades and values[0] == 0
         places = list(range(len(runs))) if even else values
-        _points(panel, places, [run.total for run in runs], linestyle=":")
+        points(panel, places, [run.total for run in runs], linestyle=":")
         panel.set(xlabel=label, ylabel="Total torque (N m)", xscale="log" if decades else "linear")
         panel.set_xticks(places, [f"{value:g}" for value in values])
         panel.minorticks_off()
@@ -121,7 +104,7 @@ def variations(panels: Mapping[str, tuple[str, Sequence[TorqueRun]]], *, decades
     return figure
 
 
-def _points(panel: Any, x: Sequence[float], values: Sequence[Value], **style: Any) -> None:
+def points(panel: Any, x: Sequence[float], values: Sequence[Value], **style: Any) -> None:
     style = {"color": COLOURS[0], "label": "DEM", "linestyle": "", "elinewidth": 1, **style}
     means, intervals = [value.mean for value in values], [value.ci95 for value in values]
     panel.errorbar(x, means, intervals, marker="o", markersize=4, capsize=2, zorder=3, **style)
@@ -131,7 +114,7 @@ def _beside_models(panel: Any, runs: Sequence[TorqueRun], key: str, part: str) -
     x = [run[key] for run in runs]
     for name, style in reversed(MODEL_STYLES.items()):
         panel.plot(x, [getattr(run.model(name), part) for run in runs], **style)
-    _points(panel, x, [getattr(run, part) for run in runs])
+    points(panel, x, [getattr(run, part) for run in runs])
 
 
 def _show_a_tenth(panel: Any) -> None:
@@ -141,7 +124,7 @@ def _show_a_tenth(panel: Any) -> None:
     panel.set_ylim(min(low, 0.9 * middle), max(high, 1.1 * middle))
 
 
-def _your_rows(evidence: Evidence, kind: str, diameter: float) -> Iterator[dict[str, float]]:
+def your_rows(evidence: Evidence, kind: str, diameter: float) -> Iterator[dict[str, float]]:
     for overlay in evidence.overlays:
         if overlay.table.kind == kind:
             yield from (row for row in overlay.table.rows if row["diameter_mm"] == diameter)

@@ -14,12 +14,12 @@ from experiments.case import Case
 from experiments.case.schema import MM
 from experiments.machine.wall_groups import wall_groups
 from experiments.models import continuum
+from experiments.models.poured import law_covers, poured_porosity
 from experiments.results.recording import Recording
 from experiments.results.result import Result
 from experiments.rigs.statistics import ci95
 from experiments.studies.table_rows import blaming, row_case
 from packing import measures
-from packing.porosity_law import shipped_law
 from validation.equilibrium import TORQUE_MODELS
 from validation.findings.evidence import (
     STIFFNESS,
@@ -98,13 +98,8 @@ def pour_run(result: Result) -> PourRun:
         gap_factor=case.packing.gap_factor,
         weighed=Value(summary["porosity"], summary["porosity_ci95"]),
         geometric=Value(summary["porosity_geometric"], summary["porosity_geometric_ci95"]),
-        law=continuum.fill_porosity(case, case.packing.gap_factor),
-        law_covers=shipped_law().covers(
-            case.packing.gap_factor,
-            case.balls.mean_diameter,
-            drum_radius=case.drum.radius_mm * MM,
-            width=case.drum.width_mm * MM,
-        ),
+        law=poured_porosity(case),
+        law_covers=law_covers(case),
         pours=summary["pours"],
         steady=summary["steady"] and summary["full"],
         folder=result.folder.name,
@@ -160,7 +155,7 @@ def overlay(table: Measurements, case: Case) -> Overlay:
         with blaming(table, index):
             own = row_case(case, table.given(index))
             if table.kind == "porosity":
-                modelled.append({"law": continuum.fill_porosity(own, own.packing.gap_factor)})
+                modelled.append({"law": poured_porosity(own)})
             else:
                 models = continuum.model(own, fill_from="mass")
                 modelled.append({name: models.torque(name).total for name in TORQUE_MODELS})

@@ -52,7 +52,7 @@ FULL = Scope(
     name="full",
     masses_kg=EXPERIMENT.masses,
     pours={4.0: 2, 6.0: 3, 8.0: 4},
-    # Between the rings that the porosity law was fitted to, so that they test it.
+    # The porosity law was fitted to none of these rings, so they test it.
     gap_factors=(0.65, 0.75, 0.82, 0.86, 0.89),
     series_diameter_mm=6.0,
     series={
