@@ -18,7 +18,7 @@ class Draw(NamedTuple):
     """A family of clutches."""
 
     seed: int
-    count: int
+    clutches: int
     depths: tuple[float, float]  # of the fill, in ball diameters; it stops at FULLEST
     balls: tuple[int, int]
     fills: int  # random fills of each clutch
@@ -41,7 +41,7 @@ HELD_OUT = (
 def random_clutches(draw: Draw) -> list[dict[str, Any]]:
     """Each as the settings of a case."""
     rng, clutches = np.random.default_rng(draw.seed), list[dict[str, Any]]()
-    while len(clutches) < draw.count:
+    while len(clutches) < draw.clutches:
         depth = _spread(rng, *draw.depths)
         for _ in range(200):
             if settings := _clutch(rng, depth, draw):
