@@ -1,19 +1,23 @@
 """Random fills with no overlap, from a few balls to a nearly jammed chamber."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dem.errors import InputError
+from dem.mesh_grid import ON_DRUM, MeshGrids, grids_of
+from dem.mesh_touches import TOUCH_ROW, find_touches, scratch_for
 from dem.native.jit import kernel
 from dem.native.lanes import Lanes, on_lanes
 from dem.neighbours import clearance_of_row, close_pairs, close_walls
 from dem.physics.algebra import Vec3, maximum
-from dem.physics.records import flatten, to_rows
-from dem.physics.walls import Wall
-from dem.system import Floats, Indices
+from dem.physics.records import columns, flatten, to_rows
+from dem.physics.shafts import Frame, from_drum_axes
+from dem.physics.triangles import TOUCHES
+from dem.physics.walls import Wall, turns
+from dem.system import Floats, Indices, State, System, by_chamber
 
 SWELLING = 0.01
 """Balls are pushed apart as if this much larger, so the true ones come free in a finite number of passes."""
@@ -23,6 +27,7 @@ MOST_PASSES = 6000
 STRIDE, MOMENTUM = 0.3, 0.85
 # More points than the cache holds are ordered in slabs of angle and rows of z, this many spacings thick.
 POINTS_IN_CACHE, SLAB, ROW = 40_000, 8, 2
+_COS, _SIN = columns(Frame).lead_cos, columns(Frame).lead_sin
 
 
 @dataclass(frozen=True)
@@ -50,12 +55,50 @@ class Sector:
         return points[np.lexsort((radius, row, slab))]
 
 
+class _Meshes(NamedTuple):
+    """A system's meshes, and room for the search for touches on them."""
+
+    grids: MeshGrids
+    frame: Floats
+    balls: Floats
+    touches: Floats
+    offsets: Floats
+    notes: Floats
+
+
+def parted(system: System, state: State) -> State:
+    """`separate` in each chamber, with the drum where the state has it. No centre passes through a mesh."""
+    grids, frame, parts = grids_of(system), state.frame, []
+    for (position, radius), walls in zip(by_chamber(system, state), system.walls, strict=True):
+        meshes = grids and _Meshes(
+            grids,
+            np.array(frame, float),
+            np.column_stack([position, (1 + SWELLING) * radius]),
+            np.zeros((len(radius), TOUCHES * len(system.meshes), TOUCH_ROW)),
+            *scratch_for(grids),
+        )
+        placed = [_placed(wall, frame) if turns(wall) else wall for wall in walls]
+        parts.append(_separate(position, radius, placed, meshes) if len(radius) else position)
+    return replace(state, position=np.concatenate(parts))
+
+
+def _placed(wall: Wall, frame: Frame) -> Wall:
+    """A wall that turns with the drum, in the rotor's axes."""
+    return wall._replace(
+        direction=from_drum_axes(wall.direction, frame), centre=from_drum_axes(wall.centre, frame)
+    )
+
+
 def separate(position: Floats, radius: Floats, walls: Sequence[Wall]) -> Floats:
     """Push balls apart, and inside `walls`, until nothing overlaps. Raises InputError if they jam first.
 
     This is geometry, not dynamics: the result is a loose random start, and no claim about a settled bed.
     """
-    position = np.array(position, dtype=np.float64)
+    return _separate(position, radius, walls, None)
+
+
+def _separate(position: Floats, radius: Floats, walls: Sequence[Wall], meshes: _Meshes | None) -> Floats:
+    position, longest = np.array(position, dtype=np.float64), np.array(radius, dtype=np.float64)
     move, push = np.zeros_like(position), np.zeros_like(position)
     chamber = np.zeros(len(position), np.int32)
     wall_rows = np.array([to_rows(wall) for wall in walls])
@@ -66,7 +109,17 @@ def separate(position: Floats, radius: Floats, walls: Sequence[Wall]) -> Floats:
         pairs = close_pairs(position, reach, chamber)
         touches = close_walls(position, reach, chamber, wall_rows[None])
         taken, free = _descend(
-            position, move, push, position.copy(), radius, pairs, touches, wall_rows, allowance
+            position,
+            move,
+            push,
+            position.copy(),
+            radius,
+            pairs,
+            touches,
+            wall_rows,
+            allowance,
+            meshes,
+            longest,
         )
         if free:
             return position
@@ -85,19 +138,23 @@ def _descend(
     touches: Indices,
     walls: Floats,
     allowance: float,
+    meshes: _Meshes | None,
+    longest: Floats,
 ) -> tuple[int, bool]:
     """Passes until the balls are free or the lists are stale: how many, and whether they are free."""
     for taken in range(1, MOST_PASSES):
-        if not _push_pairs(position, push, radius, pairs) | _push_walls(
-            position, push, radius, touches, walls
-        ):
+        overlapping = _push_pairs(position, push, radius, pairs)
+        overlapping |= _push_walls(position, push, radius, touches, walls)
+        if meshes is not None:
+            overlapping |= _push_meshes(position, push, radius, meshes, longest)
+        if not overlapping:
             return taken, True
         farthest = 0.0
         for ball in range(len(position)):
             travelled = 0.0
             for axis in range(3):
                 step = MOMENTUM * move[ball, axis] + STRIDE * push[ball, axis]
-                move[ball, axis] = min(max(step, -radius[ball]), radius[ball])
+                move[ball, axis] = min(max(step, -longest[ball]), longest[ball])
                 position[ball, axis] += move[ball, axis]
                 push[ball, axis] = 0.0
                 travelled += (position[ball, axis] - anchor[ball, axis]) ** 2
@@ -133,6 +190,32 @@ def _push_walls(position: Floats, push: Floats, radius: Floats, touches: Indices
         overlapping |= (
             _push_from_wall(walls[touches[index, 1]], position[ball], radius[ball:], push[ball]) <= 0
         )
+    return overlapping
+
+
+@kernel
+def _push_meshes(position: Floats, push: Floats, radius: Floats, meshes: _Meshes, longest: Floats) -> bool:
+    """Also sets the `longest` move along each axis that cannot carry a centre through a mesh."""
+    grids, frame, balls, touches, offsets, notes = meshes
+    for ball in range(len(position)):
+        for axis in range(3):
+            balls[ball, axis] = position[ball, axis]
+    find_touches(grids, balls, 0, len(position), frame, touches, offsets, notes)
+    overlapping = False
+    for ball in range(len(position)):
+        longest[ball] = 0.5 * radius[ball]
+        for touch in range(touches.shape[1]):
+            x, y, z = touches[ball, touch, 0], touches[ball, touch, 1], touches[ball, touch, 2]
+            distance = np.sqrt(x * x + y * y + z * z)
+            if distance > 0:
+                if grids.grids[touch // TOUCHES, ON_DRUM]:
+                    x, y = frame[_COS] * x - frame[_SIN] * y, frame[_SIN] * x + frame[_COS] * y
+                share = (1 + SWELLING) * radius[ball] / distance - 1
+                push[ball, 0] += share * x
+                push[ball, 1] += share * y
+                push[ball, 2] += share * z
+                overlapping |= distance <= radius[ball]
+                longest[ball] = min(longest[ball], 0.5 * distance)
     return overlapping
 
 

@@ -28,6 +28,8 @@ _NOT_READ_BY = {
         "drive.",
         "rotor.",
         "drum.rib",
+        "drum.mesh",
+        "balls.bed",
         *_MACHINE,
         "transient.",
         "housing.",
@@ -77,6 +79,9 @@ def changes_result(kind: str, key: str) -> bool:
 def case_name(kind: str, case: Case) -> str:
     """Keys at their defaults are left out, so that a version which adds keys finds the same folders."""
     values = dict(leaves(case.model_dump(mode="json", exclude_defaults=True)))
+    values.update({key: contents.digest for key, contents in case.files.items()})
+    if case.balls.bed and kind != "pack":
+        values.pop("solver.seed", None)
     for key in _idle_contact_keys(case):
         values.pop(key, None)
     if case.solver.precision is None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -12,6 +12,7 @@ from experiments.batch.naming import changes_result
 from experiments.batch.samples import SAMPLE_OPTIONS, draw_samples
 from experiments.case import Case
 from experiments.case.conflicts import on_top
+from experiments.case.files import ReadOnce
 from experiments.case.reading import read_tables
 from experiments.case.sections import leaves, unknown_key, with_settings
 from experiments.rigs import RIGS
@@ -31,9 +32,11 @@ class Study:
     swept: list[str]
     points: list[dict[str, Any]]
     base: dict[str, Any]
+    _files: ReadOnce = field(default_factory=ReadOnce, compare=False, repr=False)
 
     def case(self, point: Mapping[str, Any]) -> Case:
-        return Case.checked(on_top(self.base, point))
+        tables = on_top(self.base, point)
+        return Case.checked(with_settings(tables, self._files(dict(leaves(tables)))))
 
 
 def load_study(source: StudySource, settings: Mapping[str, Any] | None = None) -> Study:

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 from dem.errors import InputError
 from experiments.case.conflicts import on_top
+from experiments.case.files import anchored
 from experiments.case.limits import LARGEST_CASE_FILE, check_tables, check_toml
 from experiments.case.schema import Case
 from experiments.case.sections import leaves, shown
@@ -52,7 +53,10 @@ def load_case(source: CaseSource = None, settings: Mapping[str, Any] | None = No
 
 
 def read_tables(path: str | Path) -> dict[str, Any]:
-    """A TOML file's tables, with keys in lower case. A top-level `format_version` is checked and dropped."""
+    """A TOML file's tables, with keys in lower case. A top-level `format_version` is checked and dropped.
+
+    The files that it names are found from its own folder.
+    """
     text = _CODE_FENCE.sub("", read_text(path).translate(_PLAIN_QUOTES))
     if len(text) > LARGEST_CASE_FILE and "sweep" not in text.lower():
         raise InputError(f"{path} is larger than the limit of {LARGEST_CASE_FILE // 2**20} MiB")
@@ -69,7 +73,7 @@ def read_tables(path: str | Path) -> dict[str, Any]:
         raise InputError(
             f"{path} has format_version {shown(version)}; this clutch-dem reads {FORMAT_VERSION}: upgrade it"
         )
-    return tables
+    return anchored(tables, Path(path).parent)
 
 
 def parse_settings(assignments: Iterable[str]) -> dict[str, Any]:

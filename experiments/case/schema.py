@@ -2,17 +2,22 @@
 
 import math
 from collections.abc import Mapping
+from operator import attrgetter
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from experiments.case.bed_balls import fill_keys
 from experiments.case.conflicts import on_top
 from experiments.case.design import Balance, Fluid, Plate, Shoe, Sizing, TorqueMap
 from experiments.case.drive_train import Housing, Load, Motor, Thermal, Transient, Wear
+from experiments.case.files import FILE_KEYS, BedKey, MeshKey
 from experiments.case.printout import case_blocks
 from experiments.case.sections import Section
 from experiments.case.surfaces import Contact, Material, Oil, WallMaterial
 from experiments.display import Block, Displayed
+from experiments.inputs.contents import Contents
+from experiments.inputs.mesh_file import MeshFile
 
 MM = 1e-3
 RPM = math.pi / 30
@@ -30,6 +35,7 @@ class Drum(Section):
     ribs: int = Field(0, ge=0, le=64, description="Axial bars on the inner wall, over the whole width")
     rib_height_mm: float = Field(5.0, gt=0, le=5000, description="From the inner wall (assumed)")
     rib_thickness_mm: float = Field(5.0, ge=0, le=5000, description="Along the inner wall (assumed)")
+    mesh: MeshKey = Field(None, description="An STL, OBJ or PLY surface in mm, which turns with the drum")
 
 
 class Rotor(Section):
@@ -44,6 +50,7 @@ class Rotor(Section):
     )
     vane_tip_gap_mm: float = Field(0.0, ge=0, le=5000, description="Between a vane and the inner wall")
     vane_side_gap_mm: float = Field(0.0, ge=0, le=5000, description="Between a vane and each side wall")
+    mesh: MeshKey = Field(None, description="An STL, OBJ or PLY surface in mm, added to the hub and vanes")
 
 
 class Balls(Section):
@@ -56,6 +63,9 @@ class Balls(Section):
     mass_kg: Mass = Field(3.032, description="The whole fill, shared equally among the chambers")
     chamber_masses_kg: tuple[Annotated[float, Field(ge=0, le=1e5)], ...] | None = Field(
         None, description="One mass for each chamber, in place of mass_kg; 0 leaves one empty"
+    )
+    bed: BedKey = Field(
+        None, description="An earlier result or a LAMMPS data file, whose balls replace the random fill"
     )
 
     @model_validator(mode="after")
@@ -211,6 +221,29 @@ class Case(Displayed, Section):
         if len({self.contact.wall_restitution, self.wall_material.restitution} - {None}) > 1:
             raise ValueError("contact.wall_restitution and wall_material.restitution differ: leave one out")
         return self
+
+    @model_validator(mode="after")
+    def _balls_of_the_bed(self) -> Self:
+        if (bed := self.balls.bed) is None:
+            return self
+        if self.solver.precision is not None:
+            raise ValueError("solver.precision needs independent fills, and balls.bed is one: leave one out")
+        balls = self.balls.model_copy()
+        given = {key: getattr(balls, key) for key in balls.model_fields_set}
+        given |= {"mass_kg": balls.mass_kg} if balls.chamber_masses_kg else {}
+        balls.__dict__.update(fill_keys(bed, given, self.material.density_kg_m3, len(self.chamber_masses)))
+        self.__dict__["balls"] = balls
+        return self
+
+    @property
+    def files(self) -> dict[str, Contents]:
+        """What the files that it names held, by dotted key."""
+        return {key: contents for key in FILE_KEYS if (contents := attrgetter(key)(self))}
+
+    @property
+    def meshes(self) -> dict[str, MeshFile]:
+        """By member, for those that have one."""
+        return {member: mesh for member in ("drum", "rotor") if (mesh := getattr(self, member).mesh)}
 
     def changed(self, settings: Mapping[str, Any]) -> Self:
         """A copy with dotted keys replaced, as in `{"balls.diameter_mm": 4}`, and checked again."""

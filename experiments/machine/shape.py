@@ -194,7 +194,7 @@ class Shape:
 
 @lru_cache(maxsize=64)
 def shape_of(case: Case) -> Shape:
-    return Shape(case.drum, case.rotor, min(case.balls.diameters) / 2)
+    return Shape(case.drum, case.rotor, min(case.balls.diameters) / 2, tuple(case.meshes))
 
 
 def under_lid(case: Case) -> Ring:

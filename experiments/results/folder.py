@@ -12,6 +12,7 @@ RESULT = "result.h5"
 CHECKPOINT = "checkpoint.h5"
 FRAMES = "frames"
 REQUEST = "case.json"
+INPUTS = "case-inputs.h5"  # what the files that the case names held
 PICTURE = "bed.png"
 PLOTS = {
     "run": "torque.png",
@@ -77,7 +78,7 @@ def make_folder(folder: Path | None, stem: str) -> Path:
 
 def clear_run(folder: Path) -> None:
     """Remove an earlier run's data, pictures and exports, and nothing else."""
-    named = [folder / name for name in (REQUEST, CHECKPOINT, FAILURE, RESULT)]
+    named = [folder / name for name in (REQUEST, INPUTS, CHECKPOINT, FAILURE, RESULT)]
     if any(path.exists() for path in named):  # Otherwise a picture of that name is the user's own.
         clear_exports(folder)
         named = [*(folder / name for name in (PICTURE, *PLOTS.values())), *named]

@@ -1,6 +1,7 @@
 """A run as it is stored. A checkpoint is the same file, written before there is a summary."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
@@ -8,10 +9,14 @@ from typing import TYPE_CHECKING, Any, get_args
 from dem.errors import InputError
 from experiments.case import Case
 from experiments.case.choices import checked_choice
+from experiments.case.files import FILE_KEYS
+from experiments.case.sections import leaves, with_settings
 from experiments.display import Block, Displayed, Table
+from experiments.inputs.contents import Contents
 from experiments.results.failure import read_failure
 from experiments.results.folder import CASES, CHECKPOINT, PLAN, RESULT
 from experiments.results.frames import AXES
+from experiments.results.input_files import read_inputs, write_inputs
 from experiments.results.plotting import Plotted
 from experiments.results.printout import run_blocks, run_cautions
 from experiments.results.series import UNITS, Series
@@ -91,7 +96,7 @@ def load_result(path: str | Path, *, unfinished: bool = False) -> Result:
         notes.update(wall_names=tuple(notes["wall_names"]), phases=tuple(notes["phases"]))
         return Result(
             kind=file.attrs["kind"],
-            case=stored_case(json.loads(file.attrs["case"]), path),
+            case=stored_case(json.loads(file.attrs["case"]), path, read_inputs(file)),
             engine=file.attrs["engine"],
             system=read_system(file),
             state=read_state(file),
@@ -101,9 +106,13 @@ def load_result(path: str | Path, *, unfinished: bool = False) -> Result:
         )
 
 
-def stored_case(tables: dict[str, Any], path: Path) -> Case:
+def stored_case(tables: dict[str, Any], path: Path, inputs: Mapping[str, Contents] | None = None) -> Case:
+    """With the `inputs` that were stored beside it. The files that it names are not opened again."""
     try:
-        return Case.checked(tables)
+        named = [key for key, name in leaves(tables) if key in FILE_KEYS and name]
+        if lost := set(named).difference(inputs or ()):
+            raise InputError(f"it lacks its copy of {min(lost)}")
+        return Case.checked(with_settings(tables, inputs or {}))
     except InputError as error:
         raise InputError(f"{path} is from a later clutch-dem, or was edited: upgrade it ({error})") from None
 
@@ -121,6 +130,7 @@ def save_result(result: Result) -> None:
         file.attrs["case"] = result.case.model_dump_json()
         file.attrs["units"] = "SI, in the rotor's frame; see each dataset"
         file.attrs.update({name: json.dumps(getattr(result, name)) for name in _JSON_ATTRIBUTES})
+        write_inputs(file, result.case)
         write_system(file, result.system)
         write_state(file, result.state)
         series = file.create_group("series")

@@ -8,12 +8,13 @@ import numpy as np
 from dem.errors import InputError
 from dem.physics.algebra import Vec3
 from dem.physics.walls import Wall
-from dem.system import Floats, State, System
+from dem.system import Floats, Indices, State, System
 from dem.time_step import rate_in_impact, rate_under_load
 from experiments.case import Case
 from experiments.case.schema import MM
 from experiments.machine.contacts import contact_laws, wall_softness
 from experiments.machine.fit import ball_counts, ball_mass, chamber_area, innermost_radius
+from experiments.machine.meshed import meshed_parts
 from experiments.machine.shape import BED_FILL, shape_of
 
 MEAN_OVERLAP = 0.002
@@ -39,9 +40,16 @@ def filled_clutch(case: Case) -> tuple[System, State]:
     ]
     radius, position = (np.concatenate(part) for part in zip(*fills, strict=True))
     chamber = np.repeat(np.arange(len(walls), dtype=np.int32), [len(fill[0]) for fill in fills])
-    mass = ball_mass(case, 1.0) * (2 * radius) ** 3
+    return clutch_system(case, radius, chamber), State.at_rest(position)
+
+
+def clutch_system(case: Case, radius: Floats, chamber: Indices) -> System:
+    """The case's walls and laws, round these balls."""
+    shape, mass = shape_of(case), ball_mass(case, 1.0) * (2 * radius) ** 3
+    walls = tuple(shape.walls(number) for number in range(shape.chambers))
     laws = contact_laws(case, stiffness_scale(case), shape.wall_names)
-    return System(radius, mass, chamber, walls, *laws), State.at_rest(position)
+    meshes = tuple(part.mesh for part in meshed_parts(case).values())
+    return System(radius, mass, chamber, walls, *laws, meshes=meshes)
 
 
 def gravity(case: Case) -> Vec3:

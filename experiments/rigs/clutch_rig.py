@@ -10,6 +10,7 @@ from dem.system import Floats, State, System
 from experiments.case import Case
 from experiments.case.schema import MM
 from experiments.machine.fit import check_clutch
+from experiments.machine.mesh_fit import check_meshes
 from experiments.machine.shape import shape_of
 from experiments.results.series import Series
 from experiments.rigs import clutch
@@ -29,6 +30,11 @@ class ClutchRig(Rig):
     @classmethod
     def check(cls, case: Case) -> None:
         check_clutch(case)
+        check_meshes(case)
+        if case.balls.bed:
+            from experiments.rigs.bed_start import check_bed
+
+            check_bed(case)
 
     @classmethod
     def stiffness_scale(cls, case: Case) -> float:
@@ -36,7 +42,17 @@ class ClutchRig(Rig):
 
     @classmethod
     def build(cls, case: Case) -> tuple[System, State]:
-        return clutch.filled_clutch(case)
+        from experiments.rigs.bed_start import clutch_with_bed
+        from experiments.rigs.mesh_fill import filled_round_meshes
+
+        if case.balls.bed:
+            return clutch_with_bed(case, spinning=cls.starts_spinning(case))
+        return filled_round_meshes(case) if case.meshes else clutch.filled_clutch(case)
+
+    @classmethod
+    def starts_spinning(cls, case: Case) -> bool:
+        """Whether it takes over the motion of `balls.bed`, in place of a spin-up."""
+        return False
 
     @property
     def period(self) -> float:

@@ -9,6 +9,7 @@ from dem.system import Floats, State
 from dem.time_step import safe_time_step
 from experiments.case import Case
 from experiments.machine.fit import clutch_ball_count
+from experiments.machine.gravity import gravity_rules
 from experiments.rigs import clutch
 from experiments.rigs.clutch_rig import ClutchRig
 from experiments.rigs.rig import smallest_ball
@@ -31,6 +32,13 @@ class TorqueTest(ClutchRig):
         dt = case.solver.time_step_scale * safe_time_step(ball, clutch.expected_rate(case, ball))
         revolutions = sum(_usual_lengths(case))
         return clutch_ball_count(case), revolutions * 2 * math.pi / case.drive.speed / dt, revolutions
+
+    @classmethod
+    def starts_spinning(cls, case: Case) -> bool:
+        if not case.balls.bed or case.drive.input != "rotor":
+            return False
+        speed = case.balls.bed.rotor_speed
+        return speed > 0 and not (gravity_rules(case) or gravity_rules(case, speed))
 
     def next_stretch(self) -> Stretch | None:
         if not self.pass_ended_phases(self._phase_is_over):
@@ -80,6 +88,8 @@ class TorqueTest(ClutchRig):
 
     def _phase_is_over(self) -> bool:
         solver, held = self.case.solver, self.case.drive.slip == 1
+        if self.phase == "spin-up" and self.starts_spinning(self.case):
+            return True
         if self.phase in ("spin-up", "slip change"):
             return self.phase_samples >= self._samples(RAMP) or (held and self.phase == "slip change")
         if self.phase == "run-in" and held and solver.run_in_revolutions == solver.revolutions == "auto":

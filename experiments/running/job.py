@@ -14,11 +14,12 @@ from dem.physics.shafts import Controls
 from dem.system import State
 from experiments.case import Case
 from experiments.results.failure import FAILURE
-from experiments.results.folder import CHECKPOINT, REQUEST
+from experiments.results.folder import CHECKPOINT, INPUTS, REQUEST
 from experiments.results.frames import frame_paths, write_frame
+from experiments.results.input_files import read_inputs, write_inputs
 from experiments.results.result import Result, load_result, save_result, stored_case
 from experiments.results.series import Series
-from experiments.results.storage import reading_json, write_json
+from experiments.results.storage import reading_hdf5, reading_json, write_json, writing_hdf5
 from experiments.rigs import RIGS, rig_class
 from experiments.rigs.rig import Rig
 from experiments.running.corrections import Numerics, corrected, is_tolerable, numerics_warnings
@@ -58,6 +59,9 @@ def fill_rig(kind: str, case: Case) -> tuple[Rig, State]:
 
 def save_request(folder: Path, kind: str, case: Case, engine: str) -> None:
     """What was asked for. It lets a run that is killed before its first checkpoint be resumed."""
+    if case.files:
+        with writing_hdf5(folder / INPUTS, "inputs") as file:
+            write_inputs(file, case)
     write_json(
         folder / REQUEST, "request", {"kind": kind, "engine": engine, "case": case.model_dump(mode="json")}
     )
@@ -79,9 +83,13 @@ class Job:
     def resumed(cls, folder: Path) -> "Job":
         """The unfinished job in `folder`: from its checkpoint, or from the start if it has none yet."""
         if not (folder / CHECKPOINT).exists():
+            inputs = {}
+            if (folder / INPUTS).exists():
+                with reading_hdf5(folder / INPUTS, "inputs") as file:
+                    inputs = read_inputs(file)
             with reading_json(folder / REQUEST, "request") as request:
                 kind, engine = request["kind"], request["engine"]
-                case = stored_case(request["case"], folder / REQUEST)
+                case = stored_case(request["case"], folder / REQUEST, inputs)
             return cls(*fill_rig(_known(kind, folder), case), folder, engine)
         saved = load_result(folder / CHECKPOINT)
         if (physics := saved.versions["physics"]) != PHYSICS_VERSION:

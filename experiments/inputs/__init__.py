@@ -1,0 +1,1 @@
+"""The files that a case may name, read into plain arrays: meshes and beds."""
