@@ -59,7 +59,7 @@ BALL_MEASURES = {
 
 
 def sliding_shares(recording: Recording, frames: Sequence[int]) -> dict[str, float]:
-    """Of the loaded contacts between balls, with the drum, and with the rotor or core.
+    """Of the loaded contacts between balls, with the drum, and with the rotor.
 
     Of a friction that varies, the lowest value is taken: the shares are then upper bounds.
     """
@@ -76,6 +76,8 @@ def sliding_shares(recording: Recording, frames: Sequence[int]) -> dict[str, flo
         on_drum = from_rows(Wall, system.wall_rows[recording.chamber[ball], wall]).on_drum > 0
         for name, kept in (("drum", on_drum), ("rotor", ~on_drum)):
             found[name].append(_slides(walls, np.array(on_walls)[wall])[kept & (walls.normal_force > 0)])
+    if recording.is_ring:  # Nothing turns, so its walls are all of a kind.
+        found = {"balls": found["balls"], "walls": found["drum"] + found["rotor"]}
     return {name: _mean(np.concatenate(parts)) for name, parts in found.items()}
 
 

@@ -76,7 +76,7 @@ def test_a_slipping_drum_slides_where_the_bed_mostly_sticks(clutch):
 
 def test_a_pour_has_fields_and_no_torque(ring):
     summary = analyse(ring).summary
-    assert "torque_nm" not in summary
+    assert "torque_nm" not in summary and list(summary["sliding_share"]) == ["balls", "walls"]
     assert summary["stress_ratio"]["axial"] > 1
     assert 0.3 < summary["local_porosity"] < 0.6
 
