@@ -12,13 +12,21 @@ def command(
     data: Annotated[
         Path,
         typer.Argument(
-            metavar="TABLE", help="Text or .xlsx: torque_nm, with diameter_mm, mass_kg, speed_rpm."
+            metavar="TABLE", help="Text or .xlsx: torque_nm, with diameter_mm, mass_kg, speed_rpm, slip."
         ),
     ],
     case: options.CaseFile = None,
     model: Annotated[
         str, typer.Option(metavar="NAME", help="dem, equilibrium, free-surface or paper.")
     ] = "dem",
+    fit: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A,B",
+            help="With dem, the inputs to fit: friction, rolling_friction, viscosity, static_friction, "
+            "fast_friction, wall_friction, side_wall_friction.",
+        ),
+    ] = None,
     columns: Annotated[
         str | None,
         typer.Option(metavar="A,B", help="Name the columns of a table without a usable header; - skips one."),
@@ -36,7 +44,7 @@ def command(
     plot: options.Plot = None,
     as_json: options.Json = False,
 ) -> None:
-    """Fit friction to a table of measured torques.
+    """Fit friction, or an oil's viscosity, to a table of measured torques.
 
     A diameter, mass or speed that the table lacks is taken from the case.
     """
@@ -49,6 +57,7 @@ def command(
             data,
             checked,
             model=model,
+            fit=fit,
             columns=columns,
             sheet=sheet,
             out=out,

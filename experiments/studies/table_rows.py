@@ -13,6 +13,7 @@ INPUT_KEYS = {
     "diameter_mm": "balls.diameter_mm",
     "mass_kg": "balls.mass_kg",
     "speed_rpm": "drive.speed_rpm",
+    "slip": "drive.slip",
     "gap_factor": "packing.gap_factor",
 }
 
@@ -26,7 +27,7 @@ def case_inputs(case: Case) -> dict[str, float]:
 
 
 def row_case(case: Case, row: dict[str, float]) -> Case:
-    """`case` with what the row gives: balls of one size, a mass shared equally, a speed or a gap factor."""
+    """`case` with what the row gives: balls of one size, a mass shared equally, a speed, and so on."""
     settings: dict[str, Any] = {key: row[column] for column, key in INPUT_KEYS.items() if column in row}
     if "diameter_mm" in row:
         settings["balls.mass_shares"] = None

@@ -95,6 +95,8 @@ COLUMNS: dict[Kind, tuple[Column, ...]] = {
     "porosity": (_DIAMETER, _GAP_FACTOR, Column("porosity", 0, 1, known.POROSITY, known.FRACTIONS)),
 }
 """The inputs of each kind of table, and last what was measured."""
+SLIP = Column("slip", 0, 1, known.SLIP, known.FRACTIONS, may_be_lowest=True)
+"""A table of torque may have it, and reads the same without it."""
 
 
 @dataclass(frozen=True)

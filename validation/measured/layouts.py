@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import accumulate
 
 from dem.errors import InputError
-from validation.measured.columns import COLUMNS, Field, Kind, Match, read_heading
+from validation.measured.columns import COLUMNS, SLIP, Field, Kind, Match, read_heading
 from validation.measured.numbers import is_number, starts_as_number
 from validation.measured.sheets import Line, Sheet
 from validation.measured.vocabulary import UNIT_LABELS, plain
@@ -36,6 +36,7 @@ class Layout:
     faults: list[str] = field(default_factory=list)  # why it cannot be used
     doubts: dict[str, str] = field(default_factory=dict)  # for a missing input, a heading that may be it
     notes: list[str] = field(default_factory=list)
+    slip: tuple[int, Field] | None = None  # its place and its unit
 
     @cached_property
     def used(self) -> dict[int, Field]:
@@ -135,11 +136,26 @@ def _header(kind: Kind, line: int, headings: list[str], near: list[list[str]]) -
                 f"the column {heading} was converted to {column.name}, times {found[first].factor:.6g}"
             )
     layout = Layout(kind, line, headings, [Curve("", fields)], faults, doubts, notes)
+    if kind == "torque":
+        layout = replace(layout, slip=_slip_column(headings, units, notes))
     if kind == "torque" and "mass_kg" not in layout.names:
         gaps = (read_heading(COLUMNS["porosity"][1], heading) for heading in headings)
         if any(each and each.match < Match.DOUBTFUL for each in gaps):
             faults.append(f"line {line} gives the fill as a gap factor: a torque needs its mass_kg")
     return layout
+
+
+def _slip_column(
+    headings: list[str], units: Sequence[tuple[str, ...]], notes: list[str]
+) -> tuple[int, Field] | None:
+    found = [
+        (place, each)
+        for place, heading in enumerate(headings)
+        if (each := read_heading(SLIP, heading, units[place])) and each.match <= Match.QUALIFIED
+    ]
+    if len(found) > 1:
+        notes.append("several columns give the slip, so none was read: keep one")
+    return found[0] if len(found) == 1 else None
 
 
 def named_layout(columns: str | Sequence[str]) -> Layout:
@@ -157,8 +173,9 @@ def named_layout(columns: str | Sequence[str]) -> Layout:
             break
     else:
         raise InputError(f"--columns names neither torque_nm nor porosity: choose from {EXPECTED}")
+    slip = _slip_column(names, [()] * len(names), []) if kind == "torque" else None
     for place, name in enumerate(names):
-        if place not in fields and plain(name) not in _SKIP:
+        if place not in fields and plain(name) not in _SKIP and not (slip and place == slip[0]):
             raise InputError(
                 f"--columns: {clipped(name)!r} is no column of a {kind} table: choose from "
                 f"{', '.join(column.name for column in wanted)}, in these or other units, or - to skip one"
@@ -169,7 +186,7 @@ def named_layout(columns: str | Sequence[str]) -> Layout:
         order = sorted(fields, key=lambda place: (place <= measured, -abs(place - measured)))
         places = {fields[place].column: place for place in order}
         curves.append(Curve("", {place: fields[place] for place in places.values()}))
-    layout = Layout(kind, 0, names, curves)
+    layout = Layout(kind, 0, names, curves, slip=slip)
     if twice := fields.keys() - layout.used.keys():
         raise InputError(f"--columns names {fields[min(twice)].column.name} twice: put - for one")
     return layout
@@ -201,7 +218,8 @@ def place_names(readings: Sequence[Sheet], named: Layout) -> tuple[Sheet, Layout
     curves = named.curves
     if len(curves) > 1 and headings:
         curves = [replace(curve, name=headings[max(curve.fields)]) for curve in curves]
-    return sheet, Layout(named.kind, rows[first][0] - 1, headings or named.headings, curves, notes=notes)
+    headings = headings or named.headings
+    return sheet, replace(named, line=rows[first][0] - 1, headings=headings, curves=curves, notes=notes)
 
 
 def digitised_curves(rows: Sequence[Line], index: int, named: Layout) -> Layout | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from dem.errors import InputError
-from validation.measured.columns import COLUMNS, Column
+from validation.measured.columns import COLUMNS, SLIP, Column
 from validation.measured.labels import stated_inputs
 from validation.measured.layouts import NAME_THEM, Layout, digitised_curves, headers_at
 from validation.measured.numbers import Cell, likely_values, starts_as_number
@@ -28,6 +28,7 @@ class Reading:
     stated: dict[Column, Cell]  # by the sheet's name, a title above or the curve's name
     starts_block: bool
     has_label: bool
+    slip: Cell | None
 
 
 class Walk:
@@ -131,12 +132,13 @@ class Walk:
         starts_block = not self._data or self._data[-1][0] != line - 1
         has_label = layout.span[0] not in layout.used and bool(row[layout.span[0]])
         self._data.append((line, row))
+        slip = layout.slip and Cell(row[layout.slip[0]], SLIP, line, layout.slip[1].factor)
         for curve in layout.curves:
             cells = [Cell(row[at], each.column, line, each.factor) for at, each in curve.fields.items()]
             cells.sort(key=lambda cell: order.index(cell.column))
             if cells[-1].text or len(layout.curves) == 1:  # Curves need not be equally long.
                 stated = self._stated | stated_inputs(curve.name, layout.line) if curve.name else self._stated
-                self.readings.append(Reading(line, curve.name, cells, stated, starts_block, has_label))
+                self.readings.append(Reading(line, curve.name, cells, stated, starts_block, has_label, slip))
 
     def _drop_unlabelled_summaries(self) -> None:
         if len(self.layout.curves) > 1 or not self.readings:

@@ -10,7 +10,8 @@ from dem.system import Floats
 class Surrogate:
     """ln(torque) as a quadratic in the coefficients' logarithms, about the first point.
 
-    The points are a centre and a step each way along every coefficient. Any corners add the cross term.
+    The points are a centre and a step each way along every coefficient. With two coefficients, any corners
+    add the cross term.
     """
 
     def __init__(self, points: Sequence[Sequence[float]], torques: Sequence[float]) -> None:
@@ -21,6 +22,11 @@ class Surrogate:
 
     def __call__(self, coefficients: Floats) -> float:
         return float(np.exp(self._terms(coefficients) @ self._weights))
+
+    @property
+    def slopes(self) -> Floats:
+        """Of ln(torque) against each coefficient's logarithm, at the centre."""
+        return self._weights[1 : 1 + len(self._centre)]
 
     def _terms(self, coefficients: Floats) -> Floats:
         steps = np.log(coefficients) - self._centre

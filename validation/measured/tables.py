@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from dem.errors import InputError
-from validation.measured.columns import COLUMNS, Kind
+from validation.measured.columns import COLUMNS, SLIP, Kind
 from validation.measured.labels import stated_value
 from validation.measured.layouts import EXPECTED, NAME_THEM, Layout, find_header, named_layout, place_names
 from validation.measured.numbers import read_numbers
@@ -155,6 +155,7 @@ def _read_sheet(sheet: Sheet, layout: Layout, named: Layout | None) -> Measureme
                     row[column.name] = stated_value(cell)
                     notes.append(f"{column.name} = {row[column.name]:g} was taken from a name or a title")
             rows.append(row)
+        notes += _add_slips(rows, walk, sheet.mark)
         for name, heading in layout.doubts.items():
             if name not in rows[0]:
                 raise NoHeaderError(
@@ -168,6 +169,20 @@ def _read_sheet(sheet: Sheet, layout: Layout, named: Layout | None) -> Measureme
     return Measurements("", layout.kind, rows, [each.line for each in walk.readings], notes, sheets=sheets)
 
 
+def _add_slips(rows: list[dict[str, float]], walk: Walk, mark: str | None) -> list[str]:
+    """Returns the notes. A column that is no slip in every row is left out, as any other column is."""
+    cells = [each.slip for each in walk.readings if each.slip]
+    try:
+        slips, notes = read_numbers(cells, mark)
+    except InputError as error:
+        return [f"the slip was not read ({error}); a slip in per cent needs % in its heading"]
+    values = iter(slips)
+    for row, each in zip(rows, walk.readings, strict=True):
+        if each.slip:
+            row[SLIP.name] = next(values)
+    return notes
+
+
 def _joined(
     name: str, parts: list[Measurements], notes: list[str], defaults: Mapping[str, float]
 ) -> Measurements:
@@ -178,6 +193,10 @@ def _joined(
         names = clipped(", ".join(repr(part.sheets[0]) for part in parts), 200)
         notes.append(f"the sheets {names} were read together: --sheet takes one alone")
     wanted = [column.name for column in COLUMNS[kind]]
+    if all(SLIP.name in row for row in rows):
+        wanted.insert(-1, SLIP.name)
+    elif any(SLIP.name in row for row in rows):
+        notes.append("the slip was not read, as only some sheets or blocks give it")
     missing = [each for each in wanted if any(each not in row for row in rows)]
     for each in missing:
         if any(each in row for row in rows):

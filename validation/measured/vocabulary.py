@@ -51,6 +51,10 @@ TORQUE = _set(
     "torque moment momenti tork torku drehmoment couple par momento torção binário coppia koppel момент "
     "扭矩 转矩 力矩 トルク"
 )
+SLIP = _set(
+    "slip slip-ratio slippage kayma kayma-oranı schlupf glissement deslizamiento escorregamento scorrimento "
+    "poślizg скольжение 滑差 转差率 すべり"
+)
 GAP_FACTOR = _set("gap-factor psi ψ boşluk-faktörü spaltfaktor")
 POROSITY = _set(
     "porosity po void-fraction voidage porozite gözeneklilik porosität porosité porosidad porosidade "

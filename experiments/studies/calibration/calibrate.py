@@ -1,48 +1,46 @@
-"""Friction from a table of measured torques."""
+"""Friction, and other contact inputs, from a table of measured torques."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from dem.errors import InputError
-from dem.system import Floats
-from experiments.batch.cases import run_cases
 from experiments.case import Case, CaseSource, load_case
 from experiments.case.choices import checked_choice
 from experiments.case.schema import MM
 from experiments.display import Block, Displayed
-from experiments.machine.fit import check_clutch
 from experiments.models import continuum
-from experiments.models.equilibrium import range_warnings
 from experiments.results.folder import DEFAULT_PARENT, check_writable, make_folder, set_aside
 from experiments.results.plotting import Plotted, save_plot
 from experiments.results.storage import reading_json, write_json
 from experiments.running.progress import Progress, silent
-from experiments.studies.calibration.friction_search import FRICTION, ROLLING, Problem, Simulate, search
+from experiments.studies.calibration.by_simulation import fit_simulations, simulated_torques
+from experiments.studies.calibration.doubts import Doubts, find_doubts
+from experiments.studies.calibration.inputs import (
+    FAST,
+    FRICTION,
+    ROLLING,
+    VISCOSITY,
+    Ladder,
+    chosen_ladders,
+    value_in,
+    with_values,
+)
 from experiments.studies.calibration.printout import fit_blocks
-from experiments.studies.table_rows import blaming, case_inputs, fills_of, row_case
-from validation.measured.fitting import Fit, fit_coefficients, rms_error
+from experiments.studies.calibration.rows import Rows
+from experiments.studies.table_rows import case_inputs, row_case
+from validation.measured.fitting import Fit, rms_error
 from validation.measured.sheets import is_file
-from validation.measured.tables import ColumnNames, Measurements, TableSource, read_measurements
+from validation.measured.tables import ColumnNames, TableSource, read_measurements
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MOST_SIMULATED_FILLS = 50
-ONE_LAYER = 1.5
-"""In diameters. A shallower fill rolls on the drum, so its torque tells of rolling friction."""
-WIDEST_ROLLING_FACTOR = 3.0
-"""Rolling friction counts as fitted if its interval reaches no further than this factor either way."""
-HIGHEST_FRICTION = 2.0
 POOR_FIT = 0.15
 LEAST_FROUDE_NUMBER = 10.0
 """Centrifugal over gravitational acceleration at the drum, below which the n^2 law is in doubt."""
-_UNSTEADY = (
-    "some runs were not shown to be steady: raise solver.max_revolutions, or solver.revolutions if set"
-)
 
 
 @dataclass(frozen=True)
@@ -72,6 +70,7 @@ def calibrate(
     settings: Mapping[str, Any] | None = None,
     *,
     model: str = "dem",
+    fit: str | Sequence[str] | None = None,
     columns: ColumnNames = None,
     sheet: str | None = None,
     out: str | Path | None = None,
@@ -85,43 +84,40 @@ def calibrate(
     table lacks. `columns` names the columns of a table with no usable header, as in "speed_rpm,torque_nm",
     and `sheet` picks one sheet of a workbook.
 
-    `model` is "dem", "equilibrium", "free-surface" or "paper".
+    `model` is "dem", "equilibrium", "free-surface" or "paper". With "dem", `fit` names the inputs to fit, as
+    in "friction,viscosity"; by default they follow from the case's law and the table's slips.
     Simulations are kept in `out` (runs/calibration by default) and reused, `jobs` at a time.
     The continuum models answer at once, and write files only if `out` is given.
     """
     model = checked_choice("model", model, ("dem", *continuum.TORQUE_MODELS))
     base = load_case(case, settings)
+    asked = None if fit is None else chosen_ladders(fit)
+    _check_request(base, model, asked)
     table = read_measurements(data, columns, case_inputs(base), sheet)
-    rows = _Rows(base, table)
+    by_speed = base.oil.viscosity or base.contact.friction_table or {VISCOSITY, FAST} & set(asked or ())
+    rows = Rows(base, table, by_speed=model == "dem" and bool(by_speed))
     notes = list(table.notes)
     folder = None if out is None else Path(out)
     if folder is not None:
         check_writable(folder)
+    ladders, doubts = [FRICTION], Doubts([], [], [])
     if model == "dem":
         rows.check_simulations()
-        home = folder = folder or DEFAULT_PARENT / "calibration"
-
-        def simulate(cases: list[Case]) -> list[dict[str, Any]]:
-            runs = [("run", each.changed({"output.frames_per_revolution": 0})) for each in cases]
-            outcomes = run_cases(runs, home, engine=engine, jobs=jobs, retry_failed=True, progress=progress)
-            summaries = [outcome.checked() for outcome in outcomes]
-            if not all(summary["steady"] for summary in summaries) and _UNSTEADY not in notes:
-                notes.append(_UNSTEADY)
-            return summaries
-
-        fit = _fit_simulations(rows, simulate, notes)
+        _check_enough(rows, asked or [])
+        folder = folder or DEFAULT_PARENT / "calibration"
+        simulate = partial(
+            simulated_torques, rows, notes, out=folder, engine=engine, jobs=jobs, progress=progress
+        )
+        ladders, (best, effects) = fit_simulations(rows, asked, simulate, notes)
+        if asked or not {FRICTION, ROLLING}.issuperset(ladders):
+            doubts = find_doubts(ladders, effects, best.factors)
     else:
-        fit = rows.fit_continuum(model)
-        if model == "equilibrium":
-            notes += rows.range_notes(float(fit.coefficients[0]))
-        elif thin := sum(depth < continuum.THIN_FILL for depth in rows.depths):
-            notes.append(
-                f"{thin} of {len(rows.depths)} fills are under {continuum.THIN_FILL:g} balls deep, "
-                "where this model can be far too high: try --model equilibrium or --model dem"
-            )
-    keys = ("contact.friction", "contact.rolling_friction")
-    fitted = base.changed(dict(zip(keys, fit.coefficients.tolist(), strict=False)))
-    summary = _summarise(model, fitted, rows, fit, notes)
+        best = rows.fit_continuum(model)
+        notes += _continuum_notes(rows, model, float(best.coefficients[0]))
+        base = base.changed({"contact.friction_table": None}) if base.contact.friction_table else base
+    values = {ladder.name: value for ladder, value in zip(ladders, best.coefficients.tolist(), strict=True)}
+    fitted = with_values(base, values, rows.fastest)
+    summary = _summarise(model, fitted, rows, best, ladders, doubts, notes + doubts.notes)
     if folder is None:
         return Calibration(fitted, summary, None)
     source = str(Path(data).absolute()) if is_file(data) else None
@@ -129,98 +125,42 @@ def calibrate(
     return Calibration(fitted, summary, folder, _save(summary | inputs, make_folder(folder, "calibration")))
 
 
-class _Rows:
-    """A torque table, grouped into fills. Each fill is modelled at one speed and scaled by speed squared."""
-
-    def __init__(self, base: Case, table: Measurements) -> None:
-        if table.kind != "torque":
-            raise InputError(
-                f"{table.name} holds porosities: calibrate needs torques; `validate --data` takes either"
-            )
-        if base.contact.wall_friction is not None:
-            raise InputError(
-                "calibrate fits one friction for balls and walls: leave contact.wall_friction out"
-            )
-        self.base, self.table, self.groups = base, table, fills_of(table)
-        self.speed_rpm, self.measured = (
-            np.array([row[name] for row in table.rows]) for name in ("speed_rpm", "torque_nm")
+def _continuum_notes(rows: Rows, model: str, friction: float) -> list[str]:
+    notes = ["one constant friction was fitted, in place of the case's table"]
+    notes = notes if rows.base.contact.friction_table else []
+    if model == "equilibrium":
+        return notes + rows.range_notes(friction)
+    if thin := sum(depth < continuum.THIN_FILL for depth in rows.depths):
+        notes.append(
+            f"{thin} of {len(rows.depths)} fills are under {continuum.THIN_FILL:g} balls deep, "
+            "where this model can be far too high: try --model equilibrium or --model dem"
         )
-        self.fill = [0] * len(table.rows)
-        self.estimates = []
-        for number, group in enumerate(self.groups):
-            speed = float(f"{np.median(self.speed_rpm[group]):.2g}")
-            with blaming(table, group[0]):
-                case = row_case(base, {**table.given(group[0]), "speed_rpm": speed})
-                self.estimates.append(continuum.model(case, {"contact.friction": 1.0}, fill_from="mass"))
-            for index in group:
-                self.fill[index] = number
-        self.depths = [each.depth for each in self.estimates]
+    return notes
 
-    def fit_continuum(self, model: Any) -> Fit:
-        def at_each_row(torques: list[float]) -> Floats:
-            by_fill = np.array(torques) / [each.case.drive.speed_rpm**2 for each in self.estimates]
-            return by_fill[self.fill] * self.speed_rpm**2
 
-        unit = at_each_row([each.torque(model).total for each in self.estimates])
-        beds = [(each.bed, each.case.drive.speed) for each in self.estimates]
+def _check_request(base: Case, model: str, asked: list[Ladder] | None) -> None:
+    if model != "dem" and asked not in (None, [FRICTION]):
+        raise InputError("a continuum model fits friction alone: use --model dem, or leave --fit out")
+    if base.contact.wall_friction is not None and (model != "dem" or not asked):
+        raise InputError(
+            "calibrate fits one friction for balls and walls: leave contact.wall_friction out, "
+            "or name what to fit with --fit"
+        )
+    if model != "dem" and base.contact.side_wall_friction is not None:
+        raise InputError("a continuum model fits one friction: leave contact.side_wall_friction out")
 
-        def predict(coefficients: Floats) -> Floats:
-            mu = float(coefficients[0])
-            if model != "equilibrium":  # The other two are in proportion to the friction.
-                return mu * unit
-            return at_each_row(
-                [replace(bed, friction=mu, ball_friction=mu).torque(w).total for bed, w in beds]
-            )
 
-        fit = fit_coefficients(predict, self.measured, self.fill, [0.1])
-        if fit.coefficients[0] > HIGHEST_FRICTION:
-            raise InputError(
-                f"{self.table.name} needs a friction of {fit.coefficients[0]:.3g}: "
-                "check its units, and that the case describes the clutch that was measured"
-            )
-        return fit
-
-    def range_notes(self, friction: float) -> list[str]:
-        """What the equilibrium model says of the first fill that it doubts, and how many it does."""
-        fitted = (each.case.changed({"contact.friction": friction}) for each in self.estimates)
-        doubts = [texts[0] for case in fitted if (texts := range_warnings(case))]
-        return (
-            [f"for {len(doubts)} of {len(self.estimates)} fills, as for this one, {doubts[0]}"]
-            if doubts
-            else []
+def _check_enough(rows: Rows, asked: list[Ladder]) -> None:
+    if len(asked) > len(rows.cases):
+        raise InputError(
+            f"{rows.table.name} cannot tell {' from '.join(each.words for each in asked)}: that takes "
+            f"{len(asked)} different fills or slips, and it has {len(rows.cases)}"
         )
 
-    def check_simulations(self) -> None:
-        if len(self.groups) > MOST_SIMULATED_FILLS:
-            raise InputError(
-                f"{self.table.name} has {len(self.groups)} different fills, past the limit of "
-                f"{MOST_SIMULATED_FILLS} for --model dem: keep fewer, or use --model equilibrium"
-            )
-        for group, each in zip(self.groups, self.estimates, strict=True):
-            with blaming(self.table, group[0]):
-                check_clutch(each.case)
 
-
-def _fit_simulations(rows: _Rows, simulate: Simulate, notes: list[str]) -> Fit:
-    thin = [depth < ONE_LAYER for depth in rows.depths]
-    cases = [each.case for each in rows.estimates]
-    problem = Problem(cases, thin, rows.fill, rows.speed_rpm, rows.measured)
-    # The deepest fill is the one that the continuum guesses best.
-    deepest = rows.groups[int(np.argmax(rows.depths))]
-    first = rows.fit_continuum("free_surface")
-    guess = first.coefficients[0] * float(np.median((rows.measured / first.predicted)[deepest]))
-    rolling = rows.base.contact.rolling_friction
-    reason = "that takes three fills or more, one of them a single layer and one deeper"
-    if len(cases) > 2 and any(thin) and not all(thin):
-        fit = search(problem, (FRICTION, ROLLING), (guess, rolling or ROLLING.origin), simulate)
-        if fit.factors is not None and fit.factors[1] <= WIDEST_ROLLING_FACTOR:
-            return fit
-        reason = f"the data do not fix it within a factor of {WIDEST_ROLLING_FACTOR:g}"
-    notes.append(f"rolling friction was held at {rolling:g}, not fitted: {reason}")
-    return search(problem, (FRICTION,), (guess,), simulate)
-
-
-def _summarise(model: str, fitted: Case, rows: _Rows, fit: Fit, notes: list[str]) -> dict[str, Any]:
+def _summarise(
+    model: str, fitted: Case, rows: Rows, fit: Fit, ladders: list[Ladder], doubts: Doubts, notes: list[str]
+) -> dict[str, Any]:
     error, held_out = rms_error(fit.predicted, rows.measured), fit.held_out
     if held_out is None:
         notes.append("one row is met exactly, whatever the model: it tests nothing and shows no scatter")
@@ -229,13 +169,21 @@ def _summarise(model: str, fitted: Case, rows: _Rows, fit: Fit, notes: list[str]
     slowest = row_case(fitted, rows.table.given(int(rows.speed_rpm.argmin()))).drive
     if slowest.speed**2 * fitted.drum.radius_mm * MM < LEAST_FROUDE_NUMBER * slowest.gravity_m_s2:
         notes.append(f"at {slowest.speed_rpm:g} rpm gravity matters, but torque is scaled by speed squared")
+    inputs: dict[str, Any] = {}
+    for ladder in dict.fromkeys((FRICTION, ROLLING, *ladders)):
+        is_known = model == "dem" or ladder is FRICTION
+        inputs[ladder.name] = value_in(fitted, ladder, rows.fastest) if is_known else None
+        inputs[f"{ladder.name}_interval95"] = (
+            fit.interval(ladders.index(ladder)) if ladder in ladders else None
+        )
     return {
         "model": model,
-        "friction": fitted.contact.friction,
-        "friction_interval95": fit.interval(0),
-        "rolling_friction": fitted.contact.rolling_friction if model == "dem" else None,
-        "rolling_friction_interval95": fit.interval(1) if len(fit.coefficients) > 1 else None,
-        "fills": len(rows.groups),
+        **inputs,
+        **({"fastest_sliding_m_s": rows.fastest} if FAST in ladders else {}),
+        "fitted": [ladder.name for ladder in ladders],
+        "undetermined": doubts.undetermined,
+        "inseparable": doubts.inseparable,
+        "fills": rows.fills,
         "from_case": {name: rows.table.rows[0][name] for name in rows.table.from_case},
         "rms_error": error,
         "leave_one_out_error": None if held_out is None else rms_error(held_out, rows.measured),

@@ -1,6 +1,6 @@
-"""Fitting friction by simulation, in few runs.
+"""Fitting contact inputs by simulation, in few runs.
 
-Frictions are taken from a fixed ladder, so that later calibrations find their runs done. Each fill is run at
+Values are taken from fixed ladders, so that later calibrations find their runs done. Each point is run at
 three neighbouring rungs and a surrogate is fitted between them; if the best fit lies outside, the rungs move.
 """
 
@@ -8,49 +8,43 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from dem.errors import SimulationError
 from dem.system import Floats
 from experiments.case import Case
-from validation.measured.fitting import Fit, fit_coefficients
+from experiments.studies.calibration.inputs import Ladder, with_values
+from validation.measured.fitting import Fit, fit_coefficients, rms_error
 from validation.measured.surrogate import Surrogate
 
-Simulate: TypeAlias = Callable[[list[Case]], list[dict[str, Any]]]
-"""From cases to their runs' summaries."""
+Simulate: TypeAlias = Callable[[list[Case]], list[tuple[float, float]]]
+"""From cases to their torques and the half-widths of their 95 % intervals."""
 
 
-class Ladder(NamedTuple):
-    key: str
-    origin: float
-    step: float
-    centres: range  # the rungs that a design may be centred on
-
-    def value(self, rung: int) -> float:
-        return float(f"{self.origin * self.step**rung:.3g}")
-
-    def nearest(self, value: float) -> int:
-        rung = round(math.log(max(value, 1e-9) / self.origin, self.step))
-        return min(max(rung, self.centres[0]), self.centres[-1])
-
-
-FRICTION = Ladder("contact.friction", 0.1, 1.4, range(-6, 6))
-ROLLING = Ladder("contact.rolling_friction", 0.01, 3.0, range(-2, 3))
 OVERREACH = 1.3
 """How far a surrogate is trusted from its centre, in rungs."""
+BETTER = 0.9
+"""A move is worth while if it brings the error below this share."""
+LEAST_NOISE = 0.005
 LEAST_TORQUE = 1e-3
 """Of the measured torque. A bearing-like bed may give zero or less, which has no logarithm."""
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    cases: Sequence[Case]  # one for each fill
-    thin: Sequence[bool]  # the fills in which the two frictions interact
-    fill: Sequence[int]  # each row's fill
+    cases: Sequence[Case]  # one for each point
+    thin: Sequence[bool]  # the points at which sliding and rolling interact
+    point: Sequence[int]  # each row's point
     speed_rpm: Floats
     measured: Floats
+    fastest: float  # m/s, of sliding
+
+
+class Found(NamedTuple):
+    fit: Fit
+    effects: Floats  # (points, inputs): what one rung does to each torque, in standard errors of that
 
 
 def search(
@@ -58,23 +52,29 @@ def search(
     ladders: Sequence[Ladder],
     guess: Sequence[float],
     simulate: Simulate,
-) -> Fit:
-    """The coefficients that fit best. Raises SimulationError if none on the ladders does."""
+) -> Found:
+    """The coefficients that fit best. Raises SimulationError if no friction on its ladder does."""
     centre = tuple(ladder.nearest(value) for ladder, value in zip(ladders, guess, strict=True))
-    tried = set()
+    errors: dict[tuple[int, ...], float] = {}
     while True:
-        fit = _fit_about(problem, ladders, centre, simulate)
-        tried.add(centre)
+        found = _fit_about(problem, ladders, centre, simulate)
+        fit, best_before = found.fit, min(errors.values(), default=math.inf)
+        errors[centre] = rms_error(fit.predicted, problem.measured)
         rungs = list(zip(ladders, centre, fit.coefficients, strict=True))
-        if all(abs(math.log(value / ladder.value(rung), ladder.step)) <= 1 for ladder, rung, value in rungs):
-            return fit
+        offsets = np.abs([math.log(value / ladder.value(rung), ladder.step) for ladder, rung, value in rungs])
+        if np.all(offsets <= 1):
+            return found
+        # Inputs that the data leave open would wander along their ladders, at a cost and to no end.
+        is_open = fit.factors is not None and fit.factors > [ladder.widest_factor for ladder in ladders]
+        if len(ladders) > 1 and np.all(is_open | (offsets <= 1)) and errors[centre] > BETTER * best_before:
+            return found
         centre = tuple(ladder.nearest(value) for ladder, _, value in rungs)
-        if centre in tried:
+        if centre in errors:
             break
-    if abs(math.log(fit.coefficients[0] / ladders[0].value(rungs[0][1]), ladders[0].step)) < 0.99 * OVERREACH:
-        return fit
+    if offsets[0] < 0.99 * OVERREACH:
+        return found
     raise SimulationError(
-        f"no friction reproduces these torques (the search ended at {fit.coefficients[0]:.3g}): "
+        f"no {ladders[0].words} reproduces these torques (the search ended at {fit.coefficients[0]:.3g}): "
         "check the table's units, and that the case describes the clutch that was measured"
     )
 
@@ -84,32 +84,34 @@ def _fit_about(
     ladders: Sequence[Ladder],
     centre: tuple[int, ...],
     simulate: Simulate,
-) -> Fit:
-    designs = [_design(ladders, centre, corners=thin) for thin in problem.thin]
-    keys = [ladder.key for ladder in ladders]
+) -> Found:
+    designs = [_design(ladders, centre, corners=thin and len(ladders) == 2) for thin in problem.thin]
+    names = [ladder.name for ladder in ladders]
     cases = [
-        case.changed(dict(zip(keys, point, strict=True)))
+        with_values(case, dict(zip(names, values, strict=True)), problem.fastest)
         for case, design in zip(problem.cases, designs, strict=True)
-        for point in design
+        for values in design
     ]
-    results, fill = iter(simulate(cases)), np.asarray(problem.fill)
+    results, point = iter(simulate(cases)), np.asarray(problem.point)
     surrogates, noise = [], []
     for index, design in enumerate(designs):
-        summaries = [next(results) for _ in design]
-        floor = LEAST_TORQUE * problem.measured[fill == index].min()
-        torques = np.maximum([summary["torque_nm"]["total"] for summary in summaries], floor)
+        torques, intervals = np.transpose([next(results) for _ in design])
+        torques = np.maximum(torques, LEAST_TORQUE * problem.measured[point == index].min())
         surrogates.append(Surrogate(design, torques))
-        noise.append(np.median([summary["torque_ci95_nm"]["total"] for summary in summaries] / torques))
+        noise.append(np.median(intervals / torques))
 
-    speed_law = (problem.speed_rpm / np.array([case.drive.speed_rpm for case in problem.cases])[fill]) ** 2
-    return fit_coefficients(
-        lambda coefficients: np.array([torque(coefficients) for torque in surrogates])[fill] * speed_law,
+    speed_law = (problem.speed_rpm / np.array([case.drive.speed_rpm for case in problem.cases])[point]) ** 2
+    fit = fit_coefficients(
+        lambda coefficients: np.array([torque(coefficients) for torque in surrogates])[point] * speed_law,
         problem.measured,
-        problem.fill,
+        problem.point,
         designs[0][0],
         reach=[ladder.step**OVERREACH for ladder in ladders],
         model_noise=np.array(noise),
     )
+    per_rung = np.array([each.slopes for each in surrogates]) * np.log([ladder.step for ladder in ladders])
+    # Half the difference of two runs, whose 95 % intervals are each about two standard errors.
+    return Found(fit, per_rung / (np.maximum(noise, LEAST_NOISE)[:, None] / (2 * math.sqrt(2))))
 
 
 def _design(ladders: Sequence[Ladder], centre: tuple[int, ...], *, corners: bool) -> list[list[float]]:

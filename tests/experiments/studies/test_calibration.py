@@ -52,7 +52,7 @@ def simulated(monkeypatch):
         return SimpleNamespace(checked=lambda: summary)
 
     monkeypatch.setattr(
-        "experiments.studies.calibration.calibrate.run_cases",
+        "experiments.studies.calibration.by_simulation.run_cases",
         lambda runs, *_, **__: [outcome(c) for _, c in runs],
     )
     return stand_in
