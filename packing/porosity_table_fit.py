@@ -96,7 +96,7 @@ def fit_table(beds: Sequence[Bed]) -> Table:
     return Table(Columns(GAPS.round(3).tolist(), rounded), _fit_rows(beds), ranges)
 
 
-def _tapping(beds: Sequence[Bed]) -> tuple[Pour, Floats, Floats]:
+def _tapping(beds: Sequence[Bed]) -> tuple[Pour, Floats, np.ndarray]:
     """The pours after a few of their taps, how far each porosity has moved, and which bed each is."""
     states = [
         (number, bed, taps)
@@ -109,7 +109,9 @@ def _tapping(beds: Sequence[Bed]) -> tuple[Pour, Floats, Floats]:
     return pours, np.array(moved), np.array([number for number, _, _ in states])
 
 
-def _regress(prior: Prior, pours: Pour, found: Floats, bed: Floats, factor: str = "1") -> dict[str, Floats]:
+def _regress(
+    prior: Prior, pours: Pour, found: Floats, bed: np.ndarray, factor: str = "1"
+) -> dict[str, Floats]:
     """The column at `GAPS` of each term: `factor` times up to two of the prior's variables."""
     names, sizes, values = _terms(prior, pours, factor)
     weights = np.linalg.solve(_covariance(prior, pours, bed, factor), found)
@@ -117,7 +119,7 @@ def _regress(prior: Prior, pours: Pour, found: Floats, bed: Floats, factor: str 
     return dict(zip(names, (line * sizes[0] + swings * sizes[1]).T, strict=True))
 
 
-def _covariance(prior: Prior, pours: Pour, bed: Floats, factor: str) -> Floats:
+def _covariance(prior: Prior, pours: Pour, bed: np.ndarray, factor: str) -> Floats:
     _, sizes, values = _terms(prior, pours, factor)
     kernels = _kernels(prior, pours.gap, pours.gap)
     signal = sum(kernel * ((values.T * size) @ values) for kernel, size in zip(kernels, sizes, strict=True))

@@ -1,7 +1,9 @@
 """Published porosities of random beds of equal spheres.
 
 The correlations are fits to weighed tubes, N balls across. We have not seen the papers: each formula is
-second-hand, the first from the `fluids` package and the rest from other public codes.
+second-hand, the first from the `fluids` package and the rest from other public codes. Those do not name Dixon
+or Zou and Yu, who are credited from memory. The code with Zou and Yu's has 0.1 for our 0.01, which would give
+porosities above 1.
 """
 
 import math
