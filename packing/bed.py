@@ -35,10 +35,13 @@ def measure_bed(
     width: float,
     vanes: int,
     vane_thickness: float,
+    vane_angle: ArrayLike = 0.0,
+    rib_area: float = 0.0,
 ) -> BedMeasures:
     """Measure balls in the rotor's frame, in m.
 
-    The side walls stand at z = +-width/2, and vane k is centred on the angle 2 pi k/vanes.
+    The side walls stand at z = +-width/2, and vane k is centred on the angle 2 pi k/vanes. A swept or
+    curved one lies `vane_angle` further on at each ball's radius. `rib_area` is the section of all the ribs.
     """
     position, radius = measures.as_balls(position, radius)
     if not len(radius):
@@ -51,7 +54,8 @@ def measure_bed(
     outer = drum_radius - lost
     chambers = max(vanes, 1)
     per_chamber = max(int(2 * np.pi * (outer - largest / 2) / (chambers * largest)), 1)
-    strip = _strip_numbers(position, chambers, per_chamber, vane_thickness if vanes else 0.0)
+    angle = np.arctan2(position[:, 1], position[:, 0]) - np.asarray(vane_angle)
+    strip = _strip_numbers(angle, distance, chambers, per_chamber, vane_thickness if vanes else 0.0)
     strip = np.unique(strip, return_inverse=True)[1]
 
     share = _covered_length(strip, position[:, 2], radius, width) / (width * chambers * per_chamber)
@@ -62,7 +66,7 @@ def measure_bed(
     contacts = measures.contact_counts(position, radius, chamber)
     layer = measures.layer_numbers(position, radius, drum_radius)
     return BedMeasures(
-        porosity=float(1 - volume.sum() / (np.pi * area * width)),
+        porosity=float(1 - volume.sum() / ((np.pi * area - rib_area) * width)),
         gap_factor=float((lost + np.sqrt(max(outer**2 - area, 0.0))) / drum_radius),
         mean_layers=float(share @ layers),
         deepest_layers=float(layer[contacts > 0].max(initial=1)),
@@ -71,11 +75,13 @@ def measure_bed(
     )
 
 
-def _strip_numbers(position: Floats, chambers: int, per_chamber: int, thickness: float) -> NDArray[np.int64]:
+def _strip_numbers(
+    angle: Floats, distance: Floats, chambers: int, per_chamber: int, thickness: float
+) -> NDArray[np.int64]:
     """Strips take equal shares of the arc between two vanes at every radius."""
     pitch = 2 * np.pi / chambers
-    chamber, angle = np.divmod(np.arctan2(position[:, 1], position[:, 0]), pitch)
-    vane = np.arcsin(0.5 * thickness / np.maximum(measures.axis_distance(position), thickness + 1e-30))
+    chamber, angle = np.divmod(angle, pitch)
+    vane = np.arcsin(0.5 * thickness / np.maximum(distance, thickness + 1e-30))
     place = np.clip(per_chamber * (angle - vane) / (pitch - 2 * vane), 0, per_chamber - 1)
     return (chamber % chambers).astype(np.int64) * per_chamber + place.astype(np.int64)
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from experiments.case import Case
 from experiments.case.schema import MM
+from experiments.machine.bars import Bar
 from experiments.machine.contacts import material_value
-from experiments.machine.shape import BED_FILL
+from experiments.machine.shape import BED_FILL, shape_of
 
 
 class Body(NamedTuple):
@@ -18,7 +19,8 @@ def drum_body(case: Case) -> Body:
     radius, width = case.drum.radius_mm * MM, case.drum.width_mm * MM
     wall, density = case.housing.wall_thickness_mm * MM, material_value(case, "drum", "density_kg_m3")
     outside, inside = _cylinder(radius + wall, width + 2 * wall, density), _cylinder(radius, width, density)
-    return Body(outside.mass - inside.mass, outside.inertia - inside.inertia)
+    ribs = _bars(shape_of(case).ribs, 0.0, radius, density)
+    return Body(outside.mass - inside.mass + ribs.mass, outside.inertia - inside.inertia + ribs.inertia)
 
 
 def drum_outer_area(case: Case) -> float:
@@ -30,7 +32,10 @@ def drum_outer_area(case: Case) -> float:
 def rotor_body(case: Case) -> Body:
     inner, outer = case.rotor.hub_radius_mm * MM, case.drum.radius_mm * MM
     width, density = case.drum.width_mm * MM, material_value(case, "rotor", "density_kg_m3")
-    hub = _cylinder(inner, width, density)
+    hub, shape = _cylinder(inner, width, density), shape_of(case)
+    if not shape.is_plain:
+        vanes = _bars(shape.vanes, inner, outer, density)
+        return Body(hub.mass + vanes.mass, hub.inertia + vanes.inertia)
     per_length = case.rotor.vanes * density * width * case.rotor.vane_thickness_mm * MM
     return Body(hub.mass + per_length * (outer - inner), hub.inertia + per_length * (outer**3 - inner**3) / 3)
 
@@ -44,6 +49,13 @@ def gap_factor(case: Case) -> float:
     """Roughly where the bed's surface lies, in drum radii: good enough for its inertia and wetted area."""
     drum = _cylinder(case.drum.radius_mm * MM, case.drum.width_mm * MM, case.material.density_kg_m3)
     return math.sqrt(max(1 - case.balls.mass_kg / (BED_FILL * drum.mass), 0.0))
+
+
+def _bars(bars: tuple[Bar, ...], inner: float, outer: float, density: float) -> Body:
+    """What lies between two radii of bars that are all alike."""
+    if not bars:
+        return Body(0.0, 0.0)
+    return Body(*(len(bars) * density * bars[0].width * part for part in bars[0].section(inner, outer)))
 
 
 def _cylinder(radius: float, length: float, density: float) -> Body:

@@ -8,7 +8,7 @@ import numpy as np
 from dem.system import Floats
 from experiments.case import Case
 from experiments.case.schema import RPM
-from experiments.machine.bodies import drum_body, rotor_body
+from experiments.machine.bodies import Body, drum_body, rotor_body
 from experiments.machine.motor import InductionMotor, motor_inertia, rated_torque
 
 LOCKED_SLIP = 0.01
@@ -19,24 +19,34 @@ SHARE_AT_REST = {"constant": 1.0, "pump": 0.1, "fan": 0.0}
 """Of each load's torque; the rest goes as the square of speed. The pump's is its seals' drag (assumed)."""
 
 
+def members(case: Case) -> tuple[str, str]:
+    """The input and the output."""
+    return ("rotor", "drum") if case.drive.input == "rotor" else ("drum", "rotor")
+
+
+def member_body(case: Case, member: str) -> Body:
+    return rotor_body(case) if member == "rotor" else drum_body(case)
+
+
 @dataclass(frozen=True)
 class DriveTrain:
     case: Case
-    motor: InductionMotor | None  # None holds the rotor's speed
-    input_inertia: float  # kg m2: motor and rotor, without the balls
-    output_inertia: float  # drum and load
+    motor: InductionMotor | None  # None holds the input's speed
+    input_inertia: float  # kg m2: the motor and the member that it drives, without the balls
+    output_inertia: float  # the other member and the load
 
     @classmethod
     def of(cls, case: Case) -> Self:
+        driving, driven = (member_body(case, member) for member in members(case))
         return cls(
             case,
             InductionMotor.of(case) if case.motor.kind == "induction" else None,
-            motor_inertia(case) + rotor_body(case).inertia,
-            case.load.inertia_kg_m2 + drum_body(case).inertia,
+            motor_inertia(case) + driving.inertia,
+            case.load.inertia_kg_m2 + driven.inertia,
         )
 
     def load_torque(self, speed: float) -> float:
-        """The size, in N m, of the torque that resists the drum. A table is level beyond its ends."""
+        """The size, in N m, of the torque that resists the output. A table is level beyond its ends."""
         load = self.case.load
         if load.table is not None:
             return float(np.interp(abs(speed) / RPM, *np.transpose(load.table)))
@@ -55,7 +65,7 @@ def last_fall_to_zero(time: Floats, excess: Floats) -> float | None:
     return float(np.interp(0.0, excess[[last + 1, last]], time[[last + 1, last]]))
 
 
-def lock_up_time(case: Case, time: Floats, rotor_speed: Floats, drum_speed: Floats) -> float | None:
+def lock_up_time(case: Case, time: Floats, input_speed: Floats, output_speed: Floats) -> float | None:
     """When slipping ended, in s; None if it has not, or if the shafts agree only because both stand still."""
     margin = LOCKED_SLIP * case.drive.speed
-    return last_fall_to_zero(time, rotor_speed - drum_speed - margin) if drum_speed[-1] > margin else None
+    return last_fall_to_zero(time, input_speed - output_speed - margin) if output_speed[-1] > margin else None

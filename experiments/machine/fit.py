@@ -5,6 +5,8 @@ from collections.abc import Iterable
 
 from dem.errors import InputError
 from experiments.case.schema import MM, Case
+from experiments.machine.shape import shape_of
+from experiments.machine.shape_checks import check_shape
 
 MOST_BALLS = 5_000_000
 WIDEST_MIX = 10.0
@@ -48,26 +50,47 @@ def clutch_ball_count(case: Case) -> int:
 
 def chamber_area(case: Case, inner_radius: float = 0.0) -> float:
     """The cross-section in m2 between two vanes, from `inner_radius` or the hub out to the drum."""
+    shape, inner = shape_of(case), max(inner_radius, innermost_radius(case))
+    if not shape.is_plain:
+        solid = shape.core_area(inner) + sum(shape.solid_area(b, inner) for b in (shape.vanes, shape.ribs))
+        ring = math.pi * (shape.radius**2 - inner**2)
+        return max(ring - solid, 1e-9 * shape.radius**2) / len(case.chamber_masses)
     half_angle, half_vane = math.pi / case.rotor.vanes, case.rotor.vane_thickness_mm * MM / 2
 
     def within(radius: float) -> float:
         shaded = radius**2 * math.asin(half_vane / radius) + half_vane * math.sqrt(radius**2 - half_vane**2)
         return half_angle * radius**2 - shaded
 
-    return within(case.drum.radius_mm * MM) - within(max(inner_radius, innermost_radius(case)))
+    return within(shape.radius) - within(inner)
+
+
+def surface_radius(case: Case, mass: float, solid_fraction: float) -> float:
+    """Where a chamber's `mass` kg, lying evenly against the drum, reaches to, in m."""
+    area = mass / (case.material.density_kg_m3 * solid_fraction * case.drum.width_mm * MM)
+    low, high = innermost_radius(case), case.drum.radius_mm * MM
+    for _ in range(20):
+        middle = (low + high) / 2
+        low, high = (middle, high) if chamber_area(case, middle) > area else (low, middle)
+    return low
 
 
 def innermost_radius(case: Case) -> float:
-    """Where a chamber starts, in m: at the hub, or where thick vanes meet."""
-    meeting = case.rotor.vane_thickness_mm / 2 / math.sin(math.pi / case.rotor.vanes)
-    return max(case.rotor.hub_radius_mm, meeting, 1e-6) * MM
+    """Where a chamber starts, in m: at the hub, or where thick or swept vanes meet."""
+    shape, rotor = shape_of(case), case.rotor
+    if shape.meeting_radius:
+        return shape.root_radius
+    meeting = rotor.vane_thickness_mm / 2 / math.sin(math.pi / rotor.vanes) if rotor.vanes > 1 else 0.0
+    return max(rotor.hub_radius_mm, meeting, 1e-6) * MM
 
 
 def chamber_capacity(case: Case) -> float:
     """The most kg that a chamber can be filled with."""
     radius, hub, width = case.drum.radius_mm * MM, innermost_radius(case), case.drum.width_mm * MM
     area = chamber_area(case)
-    outline = 2 * math.pi / case.rotor.vanes * (radius + hub) + 2 * (radius - hub)
+    chambers, shape = len(case.chamber_masses), shape_of(case)
+    vane = 2 * (radius - hub) / math.cos(shape.sweep) if case.rotor.vanes else 0.0
+    ribs = 2 * case.drum.ribs * case.drum.rib_height_mm * MM
+    outline = 2 * math.pi / chambers * (radius + hub) + vane + ribs / chambers
     wall_share = WALL_LOSS * case.balls.mean_diameter * (2 / width + outline / area)
     return case.material.density_kg_m3 * area * width * DENSEST_FILL * max(1 - wall_share, 0.1)
 
@@ -89,23 +112,8 @@ def check_ball_count(case: Case, count: int, mass: float) -> None:
 
 def check_clutch(case: Case) -> None:
     """Refuse a clutch that cannot be built or filled."""
-    drum, rotor = case.drum, case.rotor
-    if rotor.hub_radius_mm >= drum.radius_mm:
-        raise InputError(
-            f"rotor.hub_radius_mm = {rotor.hub_radius_mm:g} leaves no room in drum.radius_mm = "
-            f"{drum.radius_mm:g}: use a smaller hub"
-        )
-    sine = math.sin(math.pi / rotor.vanes)
-    room = {
-        "between the side walls": drum.width_mm,
-        "between hub and drum": drum.radius_mm - rotor.hub_radius_mm,
-        "between two vanes": (2 * drum.radius_mm * sine - rotor.vane_thickness_mm) / (1 + sine),
-    }
-    if room["between two vanes"] <= 0:
-        raise InputError(
-            f"rotor.vane_thickness_mm = {rotor.vane_thickness_mm:g}: {rotor.vanes} such vanes fill the drum; "
-            "use thinner or fewer vanes"
-        )
+    check_shape(case)
+    room = _room(case)
     place = min(room, key=room.__getitem__)
     lightest, heaviest = min(filter(None, case.chamber_masses)), max(case.chamber_masses)
     too_few = missing_share(case, lightest) > MOST_MISSING
@@ -114,7 +122,8 @@ def check_clutch(case: Case) -> None:
         raise InputError(
             f"balls.diameter_mm = {largest:g} does not fit {place}: use balls under {room[place]:.4g} mm"
         )
-    key, chambers = ("chamber_masses_kg", 1) if case.balls.chamber_masses_kg else ("mass_kg", rotor.vanes)
+    listed = case.balls.chamber_masses_kg
+    key, chambers = ("chamber_masses_kg", 1) if listed else ("mass_kg", len(case.chamber_masses))
     if heaviest > (capacity := chamber_capacity(case)):
         raise InputError(
             f"balls.{key} = {chambers * heaviest:g} overfills the drum: "
@@ -126,6 +135,26 @@ def check_clutch(case: Case) -> None:
             "use more mass or smaller balls"
         )
     check_ball_count(case, clutch_ball_count(case), heaviest)
+
+
+def _room(case: Case) -> dict[str, float]:
+    """In mm, the largest ball that fits in each place."""
+    drum, rotor = case.drum, case.rotor
+    room = {"between the side walls": drum.width_mm}
+    room["between hub and drum" if rotor.hub_radius_mm or rotor.vanes else "in half of the drum"] = (
+        drum.radius_mm - rotor.hub_radius_mm
+    )
+    if rotor.vanes < 2:
+        return room
+    shape, sine = shape_of(case), math.sin(math.pi / rotor.vanes)
+    reach = 2 * drum.radius_mm * math.cos(shape.sweep) * sine
+    if reach <= rotor.vane_thickness_mm:
+        raise InputError(
+            f"rotor.vane_thickness_mm = {rotor.vane_thickness_mm:g}: {rotor.vanes} such vanes fill the drum; "
+            "use thinner or fewer vanes"
+        )
+    between = max((reach - rotor.vane_thickness_mm) / (1 + sine), rotor.vane_tip_gap_mm)
+    return room | {"between two vanes": between}
 
 
 def _exact_counts(case: Case, mass: float) -> list[float]:

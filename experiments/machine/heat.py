@@ -21,6 +21,8 @@ PLACES = (*WALLS, "balls")
 """Where heat is made: on three groups of walls, and between balls. Ribs and a drum's mesh add theirs."""
 LEAST_ROTOR_MASS = 0.01
 """Of the fill's, so that a rotor with no hub and vanes of no thickness still has a temperature."""
+LEAST_VANES = 1e-3
+"""A rotor with no vanes is all but cut off from the fill. Wholly so, it would never cool."""
 
 
 def heat_capacities(case: Case) -> Floats:
@@ -71,7 +73,7 @@ class Network:
         radius, width, psi = case.drum.radius_mm * MM, case.drum.width_mm * MM, gap_factor(case)
         contact = case.thermal.contact_w_m2_k
         drum = contact * 2 * math.pi * radius * (width + radius * (1 - psi**2))
-        vanes = contact * 2 * case.rotor.vanes * width * radius * (1 - psi)
+        vanes = contact * 2 * (case.rotor.vanes or LEAST_VANES) * width * radius * (1 - psi)
         air = case.thermal.cooling_w_m2_k * drum_outer_area(case)
         conductance = np.array([[drum + vanes, -drum, -vanes], [-drum, drum + air, 0], [-vanes, 0, vanes]])
         capacities = heat_capacities(case)

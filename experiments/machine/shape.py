@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from dem.physics.walls import Wall, bore, core, mesh_walls, plane
 from dem.system import Floats, Indices
@@ -63,7 +63,10 @@ class Shape:
         """Whether each chamber is convex, so that endless planes can stand for its vanes: the fast case."""
         rotor = self.rotor
         finite = rotor.vane_bend_radius_mm or rotor.vane_tip_gap_mm or rotor.vane_side_gap_mm
-        return not finite and rotor.vanes >= (3 if self.sweep else 2)
+        if finite or rotor.vanes < (3 if self.sweep else 2):
+            return False
+        # The plane of a swept vane that ends in the hub must not come out again before it meets the next.
+        return not self.sweep or not self.root_radius <= self.hub_radius < self._corner_radius
 
     @cached_property
     def sealed(self) -> bool:
@@ -98,9 +101,7 @@ class Shape:
         count, line = self.rotor.vanes, self._line
         if not count:
             return ()
-        overrun = (
-            self.root_radius * math.tan(math.pi / count) if self.meeting_radius > self.hub_radius else 0.0
-        )
+        overrun = self.root_radius * math.tan(math.pi / count) if self.meeting_radius else 0.0
         first = line.between(self._tip(), line.length + overrun)
         return tuple(first.turned(2 * math.pi * vane / count) for vane in range(count))
 
@@ -119,9 +120,31 @@ class Shape:
 
     @property
     def meeting_radius(self) -> float:
-        """Where a flat swept vane's middle line runs into the next one's; 0 if it does not."""
+        """Where flat swept vanes that miss the hub run into each other, round a hollow core; or else 0."""
         meets = self.sweep and self.rotor.vanes >= 3 and not self.rotor.vane_bend_radius_mm
-        return self.root_radius / math.cos(math.pi / self.rotor.vanes) if meets else 0.0
+        return self._corner_radius if meets and self.root_radius > self.hub_radius else 0.0
+
+    def core_area(self, beyond: float) -> float:
+        """In m2: what lies outside the radius `beyond` of the hollow core, which is a regular polygon."""
+        if beyond >= self.meeting_radius:
+            return 0.0
+        side, half_angle = self.root_radius, math.pi / self.rotor.vanes
+        cut = math.acos(min(side / beyond, 1.0))
+        corner = side**2 * (math.tan(half_angle) - math.tan(cut)) - beyond**2 * (half_angle - cut)
+        return self.rotor.vanes * corner
+
+    def is_walled_in(self, position: Floats) -> NDArray[np.bool_]:
+        """Which of (n, 3) points lie in the hollow core."""
+        if not self.meeting_radius:
+            return np.zeros(len(position), bool)
+        roots = np.array([vane.points(vane.nearest_to_axis()) for vane in self.vanes])
+        return np.all(position[:, :2] @ roots.T < self.root_radius**2, axis=1)
+
+    def solid_area(self, bars: tuple[Bar, ...], beyond: float) -> float:
+        """In m2, as a mean over the drum's width: of the vanes or the ribs, outside the radius `beyond`."""
+        if not bars:
+            return 0.0
+        return len(bars) * bars[0].section(beyond, self.radius)[0] * bars[0].width / self.width
 
     def vane_angle(self, radius: ArrayLike) -> Floats:
         """The angle at which vane 0's middle line crosses each radius. Add 2 pi k / vanes for vane k."""
@@ -133,6 +156,10 @@ class Shape:
         x, y, count = position[:, 0], position[:, 1], max(self.rotor.vanes, 1)
         ahead = np.arctan2(y, x) - self.vane_angle(np.hypot(x, y))
         return (ahead // (2 * math.pi / count) % count).astype(np.int32)
+
+    @property
+    def _corner_radius(self) -> float:
+        return self.root_radius / math.cos(math.pi / self.rotor.vanes)
 
     @cached_property
     def _line(self) -> Bar:

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from dem.system import Floats
+
 DRUM_KINDS = ("inner", "sides", "ribs", "drum_mesh")
 ROTOR_KINDS = ("hub", "vanes", "rotor_mesh")
 """A chamber lists its walls in the order of these."""
@@ -29,3 +31,10 @@ def wall_groups(names: Sequence[str]) -> dict[str, slice]:
 
     whole = {"total": slice(0, on_drum), "vanes": slice(on_drum, len(kinds))}
     return alone(*DRUM_KINDS) | whole | alone("rotor_mesh")
+
+
+def carried_torque(wall_torque: Floats, names: Sequence[str], group: str, input_member: str) -> Floats:
+    """The balls' torques on (..., walls), summed over a group, and positive when the input must be driven."""
+    torque = wall_torque[..., wall_groups(names)[group]].sum(axis=-1)
+    member = "rotor" if group in ("vanes", "rotor_mesh") else "drum"
+    return 0.0 - torque if member == input_member else torque

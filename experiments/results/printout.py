@@ -7,13 +7,15 @@ from typing import Any
 from experiments.case import Case
 from experiments.case.sections import leaves
 from experiments.display import Block, Table, rounded
+from experiments.machine.shape import shape_of
 
 Summary = dict[str, Any]
 Facts = list[tuple[str, str]]
 
-_WALLS = {"inner": "inner wall", "sides": "side walls", "total": "total", "vanes": "on the vanes"}
+_DRUM = {"inner": "inner wall", "sides": "side walls", "ribs": "ribs", "drum_mesh": "drum's mesh"}
+_WALLS = {**_DRUM, "total": "total", "vanes": "on the vanes", "rotor_mesh": "of which mesh"}
 _POROSITIES = {"porosity": "whole balls under the lid", "porosity_geometric": "balls cut at the lid"}
-_PLACES = {"inner": "inner wall", "sides": "side walls", "vanes": "vanes", "balls": "between balls"}
+_PLACES = {**_DRUM, "vanes": "vanes", "balls": "between balls"}
 
 
 def run_blocks(kind: str, case: Case, summary: Summary, folder: Path) -> list[Block]:
@@ -36,15 +38,28 @@ def run_cautions(kind: str, case: Case, summary: Summary) -> list[str]:
 
 def _torque_test(case: Case, summary: Summary) -> tuple[list[Block], Facts]:
     torque, interval = summary["torque_nm"], summary["torque_ci95_nm"]
+    labels = {name: label for name, label in _WALLS.items() if name in torque}
+    drive, power = f"at {case.drive.speed_rpm:g} rpm and slip {case.drive.slip:g}", []
+    if not shape_of(case).has_rotor:
+        del labels["vanes"]
+        drive = f"in a drum at {case.drive.speed_rpm:g} rpm"
+        power = [("Power", f"{rounded(torque['total'] * case.drive.speed, 3)} W")]
+    elif case.drive.input == "drum":
+        drive = f"with the drum driven {drive}"
+    if "vanes" in labels and ("rotor_mesh" in labels or not case.rotor.vanes):
+        labels["vanes"] = "on the rotor"
+    digits = _decimals(torque["total"])
     rows = [
-        (label, f"{torque[name]:z7.3f}{_give_or_take(interval[name])} N m") for name, label in _WALLS.items()
+        (label, f"{torque[name]:z{digits + 4}.{digits}f}{_give_or_take(interval[name], digits)} N m")
+        for name, label in labels.items()
     ]
     window = f"the last {summary['averaged_revolutions']:.3g} of {summary['revolutions']:.3g} revolutions"
     overlap = f"largest overlap {summary['largest_overlap']:.2%} of a diameter"
     return [
-        f"{_fill(summary)}, at {case.drive.speed_rpm:g} rpm and slip {case.drive.slip:g}",
+        f"{_fill(summary)}, {drive}",
         Table(rows, title=_torque_title(summary)),
     ], [
+        *power,
         *_precision(case, summary),
         ("Bed", _bed(summary)),
         *_contact_parts(summary),
@@ -86,10 +101,13 @@ def _start(case: Case, summary: Summary) -> tuple[list[Block], Facts]:
 def _jam(case: Case, summary: Summary) -> tuple[list[Block], Facts]:
     current, left = summary["current_a"], summary["time_to_overheat_s"]
     peak, jammed = (rounded(summary[f"{name}_torque_nm"], 4) for name in ("peak", "jammed"))
-    rotor = f"rotor at {summary['rotor_speed_rpm']:.1f} rpm" + (f", {current:.3g} A" if current else "")
+    member = case.drive.input
+    turning = f"{member} at {summary[f'{member}_speed_rpm']:.1f} rpm" + (
+        f", {current:.3g} A" if current else ""
+    )
     findings = [
         ("Torque", f"{peak} N m at most, then {jammed} N m"),
-        ("Motor", f"{'STALLS' if summary['motor_stalls'] else 'runs on'}: {rotor}"),
+        ("Motor", f"{'STALLS' if summary['motor_stalls'] else 'runs on'}: {turning}"),
         *([("Overheats", f"after {left:.3g} s from cold")] if left else []),
     ]
     return [_fill(summary), Table(findings)], _heat(summary)
@@ -107,13 +125,20 @@ def _every_key(case: Case, summary: Summary) -> tuple[list[Block], Facts]:
     return [], [(key, f"{v:.6g}" if isinstance(v, float) else str(v)) for key, v in leaves(summary)]
 
 
-def _give_or_take(interval: float | None) -> str:
-    return "" if interval is None else f" +/- {interval:.3f}"
+def _decimals(torque: float) -> int:
+    """Three, or more for the small torque of a bench-top drum."""
+    return next((digits for digits in (3, 4, 5, 6) if abs(torque) >= 10.0 ** (2 - digits)), 3)
+
+
+def _give_or_take(interval: float | None, decimals: int = 3) -> str:
+    return "" if interval is None else f" +/- {interval:.{decimals}f}"
 
 
 def _torque_title(summary: Summary) -> str:
     if summary["torque_ci95_nm"]["total"] is None:
         return "Torque of one fill; set solver.precision for an interval"
+    if summary.get("block_revolutions"):
+        return f"Torque, with 95 % intervals over {summary['interval_samples']} blocks of time"
     fills = summary.get("precision", {}).get("fills", 1)
     return f"Torque, with 95 % intervals over {f'{fills} fills' if fills > 1 else 'the chambers'}"
 
@@ -129,7 +154,8 @@ def _precision(case: Case, summary: Summary) -> Facts:
 
 def _bed(summary: Summary) -> str:
     if summary["porosity"] is None:
-        return "tumbles under gravity, so it has no porosity"
+        cause = "tumbles under gravity" if summary.get("gravity_rules", True) else "lies round a mesh"
+        return f"{cause}, so it has no porosity"
     shape = f"gap factor {summary['gap_factor']:.3f}, {summary['mean_layers']:.1f} layers"
     return f"porosity {summary['porosity']:.3f}, {shape}"
 
@@ -162,7 +188,9 @@ def _contact_parts(summary: Summary) -> Facts:
 
 def _heat(summary: Summary) -> Facts:
     power, rises, wear = summary["friction_power_w"], summary["temperature_rise_k"], summary["wear_mm3"]
-    shares = (f"{label} {power[place] / (power['total'] or 1):.0%}" for place, label in _PLACES.items())
+    shares = (
+        f"{_PLACES[place]} {power[place] / (power['total'] or 1):.0%}" for place in _PLACES if place in power
+    )
     return [
         ("Friction", f"{rounded(power['total'], 3)} W: {', '.join(shares)}"),
         *_contact_parts(summary),

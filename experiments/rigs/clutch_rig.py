@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 
 from dem.engines.interface import Stretch, Tally
+from dem.physics.shafts import Shaft
 from dem.system import Floats, State, System
 from experiments.case import Case
 from experiments.case.schema import MM
+from experiments.machine.drive_train import members
 from experiments.machine.fit import check_clutch
 from experiments.machine.mesh_fit import check_meshes
 from experiments.machine.shape import shape_of
+from experiments.machine.wall_groups import carried_torque
 from experiments.results.series import Series
 from experiments.rigs import clutch
 from experiments.rigs.rig import Rig
@@ -25,6 +28,7 @@ class ClutchRig(Rig):
     def __init__(self, case: Case, system: System, series: Series, memory: dict[str, Any]) -> None:
         super().__init__(case, system, series, memory)
         self.shape = shape_of(case)
+        self.input, self.output = members(case)
         self.wall_names = series.wall_names = self.shape.wall_names
 
     @classmethod
@@ -62,6 +66,25 @@ class ClutchRig(Rig):
     def negligible(self) -> float:
         return clutch.NEGLIGIBLE_FRICTION * clutch.rim_torque(self.case)
 
+    @property
+    def input_speed(self) -> float:
+        """In rad/s, after the last sample."""
+        return getattr(self.frame, f"{self.input}_speed")
+
+    @property
+    def output_speed(self) -> float:
+        return getattr(self.frame, f"{self.output}_speed")
+
+    def shafts(self, of_input: Shaft, of_output: Shaft) -> tuple[Shaft, Shaft]:
+        """As the rotor's and the drum's. With no rotor, the frame turns with the drum, as most balls do."""
+        if not self.shape.has_rotor:
+            return of_input, of_input
+        return (of_input, of_output) if self.input == "rotor" else (of_output, of_input)
+
+    def carried(self, wall_torque: Floats, group: str) -> Floats:
+        """Torques on (..., walls), summed over a group, and positive when the input must be driven."""
+        return carried_torque(wall_torque, self.wall_names, group, self.input)
+
     def is_wedged(self, stretch: Stretch, tally: Tally) -> bool:
         pressing = tally.walls.normal_force / stretch.steps
         return bool(self.wedging(pressing[None], np.array([stretch.steps * stretch.controls.dt])).any())
@@ -71,7 +94,10 @@ class ClutchRig(Rig):
         drive = self.case.drive
         rim_speed = drive.speed * self.case.drum.radius_mm * MM
         per_kg = WEDGED_LOAD * (drive.speed * rim_speed + drive.gravity_m_s2) + 2 * rim_speed / durations
-        on_drum = pressing[..., self.shape.groups["inner"]].sum(axis=-1)
+        groups = self.shape.groups
+        on_drum = sum(
+            pressing[..., groups[kind]].sum(axis=-1) for kind in ("inner", "ribs") if kind in groups
+        )
         return np.any(on_drum > np.outer(per_kg, self._chamber_masses), axis=1)
 
     def interval(self, by_chamber: Floats) -> float | None:

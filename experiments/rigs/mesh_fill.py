@@ -17,7 +17,8 @@ from experiments.case import Case
 from experiments.machine.fit import ball_counts
 from experiments.machine.meshed import meshed_parts
 from experiments.machine.shape import shape_of
-from experiments.rigs.clutch import LOOSE_FILL, clutch_system
+from experiments.rigs.clutch import clutch_system
+from experiments.rigs.filling import LOOSE_FILL
 from packing.fill import Sector, parted
 
 PLACES_PER_BALL = 4

@@ -1,4 +1,8 @@
-"""Steadiness and intervals. Chambers are the independent samples: one settled series is nearly frozen."""
+"""Steadiness and intervals.
+
+Chambers and fills are the independent samples, because one settled series is nearly frozen. Only a bed that
+flows may be cut into blocks of time.
+"""
 
 import math
 
@@ -16,6 +20,10 @@ NOISE_LIMIT = 0.02
 NORMAL_95 = 1.96
 FIRST_STAGE = 6
 """The fewest samples whose scatter may decide how many more are taken."""
+FEWEST_BLOCKS = 4
+MEMORIES_IN_BLOCK = 3
+MOST_LIKENESS = 0.5
+"""The largest correlation between neighbouring blocks that their interval is still corrected for."""
 
 
 def ci95(samples: Floats) -> float:
@@ -23,6 +31,42 @@ def ci95(samples: Floats) -> float:
     from scipy.special import stdtrit
 
     return float(stdtrit(len(samples) - 1, 0.975) * np.std(samples, ddof=1) / np.sqrt(len(samples)))
+
+
+def memory(series: Floats) -> float:
+    """The integrated autocorrelation time, in samples, summed until the correlation first falls to zero."""
+    swing = series - series.mean()
+    covariance = np.fft.irfft(np.abs(np.fft.rfft(swing, 2 * len(swing))) ** 2)[: len(swing)]
+    if not covariance[0]:
+        return 1.0
+    lasting = np.logical_and.accumulate(covariance > 0)
+    return float(2 * covariance[lasting].sum() / covariance[0] - 1)
+
+
+def block_length(series: Floats, unit: int) -> int | None:
+    """The samples, in whole `unit`s, of the shortest blocks that outlast the memory. None if too few fit."""
+    shortest = math.ceil(MEMORIES_IN_BLOCK * memory(series) / unit) * unit
+    for length in range(shortest, len(series) // FEWEST_BLOCKS + 1, unit):
+        if _likeness(_block_means(series, length)) <= MOST_LIKENESS:
+            return length
+    return None
+
+
+def block_ci95(series: Floats, length: int) -> float:
+    """`ci95` over blocks of `length` samples, widened for what likeness is left between neighbours."""
+    means = _block_means(series, length)
+    likeness = max(_likeness(means), 0.0)
+    return ci95(means) * math.sqrt((1 + likeness) / (1 - likeness))
+
+
+def _block_means(series: Floats, length: int) -> Floats:
+    return series[len(series) % length :].reshape(-1, length).mean(axis=1)
+
+
+def _likeness(values: Floats) -> float:
+    """The correlation of neighbours, by von Neumann's (1941) ratio, which has no bias in a short series."""
+    spread = 2 * np.square(values - values.mean()).sum()
+    return float(1 - np.square(np.diff(values)).sum() / spread) if spread else 0.0
 
 
 def two_stage_ci95(samples: Floats, first: int) -> float:

@@ -10,10 +10,12 @@ from dem.time_step import safe_time_step
 from experiments.case import Case
 from experiments.machine.fit import clutch_ball_count
 from experiments.machine.gravity import gravity_rules
+from experiments.machine.shape import shape_of
+from experiments.machine.shape_checks import lets_bed_pass
 from experiments.rigs import clutch
 from experiments.rigs.clutch_rig import ClutchRig
 from experiments.rigs.rig import smallest_ball
-from experiments.rigs.statistics import is_steady
+from experiments.rigs.statistics import FEWEST_BLOCKS, block_ci95, block_length, is_steady
 
 # In revolutions at full speed.
 RAMP = 1
@@ -49,8 +51,10 @@ class TorqueTest(ClutchRig):
             self.period / case.solver.samples_per_revolution,
             rate(case, self.system),
             clutch.gravity(case),
-            rotor=Shaft(ramp if self.phase == "spin-up" else 0.0),
-            drum=Shaft((1 - case.drive.slip) * ramp if self.phase == "slip change" else 0.0),
+            *self.shafts(
+                Shaft(ramp if self.phase == "spin-up" else 0.0),
+                Shaft((1 - case.drive.slip) * ramp if self.phase == "slip change" else 0.0),
+            ),
         )
 
     def fraction_done(self) -> float:
@@ -65,7 +69,7 @@ class TorqueTest(ClutchRig):
         window = self._window(self.case.solver.revolutions)
         by_chamber = self._torque_by_chamber()
         per_revolution = self._samples(1)
-        return {
+        summary = {
             "steady": window >= 2 * per_revolution and self._is_steady(window),
             "torque_nm": {name: float(values.sum()) for name, values in by_chamber.items()},
             "torque_ci95_nm": {name: self.interval(values) for name, values in by_chamber.items()},
@@ -74,6 +78,9 @@ class TorqueTest(ClutchRig):
             "averaged_revolutions": window / per_revolution,
             **summarise_bed(self, state),
         }
+        if not self.shape.sealed and not self.case.solver.precision:
+            self._add_intervals_over_time(summary, window)
+        return summary
 
     def estimates(self) -> dict[str, list[float]]:
         by_chamber = self._torque_by_chamber()
@@ -83,11 +90,49 @@ class TorqueTest(ClutchRig):
 
     def _torque_by_chamber(self) -> dict[str, Floats]:
         torque = self.series["wall_torque"][-self._window(self.case.solver.revolutions) :].mean(axis=0)
-        by_chamber = {name: torque[:, walls].sum(axis=1) for name, walls in self.shape.groups.items()}
-        return {**by_chamber, "vanes": -by_chamber["vanes"]}
+        return {name: self.carried(torque, name) for name in self.shape.groups}
+
+    def _add_intervals_over_time(self, summary: dict[str, Any], window: int) -> None:
+        """An open bed has no chambers to compare, but one that flows forgets its fill, and has blocks."""
+        torque, block = self.series["wall_torque"][-window:, 0], self._block(window)
+        summary["block_revolutions"] = block and block / self._samples(1)
+        if block:
+            summary["interval_samples"] = window // block
+            for name in self.shape.groups:
+                summary["torque_ci95_nm"][name] = block_ci95(self.carried(torque, name), block)
+            return
+        advice = "set solver.precision, which compares independent fills"
+        if (shortest := self._shortest_block()) is None:
+            cause = "this open bed keeps the arrangement that it was filled in, so one run gives no interval"
+        else:
+            cause = "the run is too short to give an interval"
+            least = 2 * FEWEST_BLOCKS * shortest
+            advice = f"raise solver.revolutions to {max(least, 4 * window // self._samples(1))}, or {advice}"
+        summary["warnings"].append(f"{cause}: {advice}")
+
+    def _shortest_block(self) -> int | None:
+        """Whole revolutions in which the bed is turned over once; None if it never is."""
+        case = self.case
+        if self.shape.sealed or not lets_bed_pass(case):
+            return None
+        if not self.shape.has_rotor:
+            return 1 if gravity_rules(case) else None
+        return math.ceil(1 / case.drive.slip - 1e-9) if case.drive.slip else None
+
+    def _block(self, window: int) -> int | None:
+        """The samples in each of the window's independent blocks, if it holds enough of them."""
+        shortest, total = self._shortest_block(), self.carried(self.series["wall_torque"][-window:], "total")
+        return shortest and block_length(total[:, 0], self._samples(shortest))
+
+    def _awaits_interval(self, window: int) -> bool:
+        """Whether running on, within solver.max_revolutions, may give the interval that is still missing."""
+        solver, shortest = self.case.solver, self._shortest_block()
+        if self.phase == "run-in" or solver.precision or not shortest:
+            return False
+        return 2 * FEWEST_BLOCKS * shortest <= solver.max_revolutions and not self._block(window)
 
     def _phase_is_over(self) -> bool:
-        solver, held = self.case.solver, self.case.drive.slip == 1
+        solver, held = self.case.solver, _keeps_its_slip(self.case)
         if self.phase == "spin-up" and self.starts_spinning(self.case):
             return True
         if self.phase in ("spin-up", "slip change"):
@@ -100,7 +145,9 @@ class TorqueTest(ClutchRig):
         if self.phase_samples >= self._samples(solver.max_revolutions):
             return True
         revolutions, part = divmod(self.phase_samples, self._samples(1))
-        return not part and revolutions >= SHORTEST_WAIT and self._is_steady(self._window(length))
+        if part or revolutions < SHORTEST_WAIT:
+            return False
+        return self._is_steady(window := self._window(length)) and not self._awaits_interval(window)
 
     def _window(self, length: float | str) -> int:
         """The samples to average: the phase's second half, in whole revolutions so that gravity cancels."""
@@ -112,16 +159,21 @@ class TorqueTest(ClutchRig):
 
     def _is_steady(self, window: int) -> bool:
         turn, floor = self._samples(1), clutch.torque_floor(self.case)
-        total: Floats = self.series["wall_torque"][-window:, :, self.shape.groups["total"]].sum(axis=2)
+        total = self.carried(self.series["wall_torque"][-window:], "total")
         return is_steady(total.reshape(-1, turn, total.shape[1]).mean(axis=1), floor)
 
     def _samples(self, revolutions: float) -> int:
         return math.ceil(revolutions * self.case.solver.samples_per_revolution - 1e-9)
 
 
+def _keeps_its_slip(case: Case) -> bool:
+    """Whether the run-in, with the output held, is already what was asked for."""
+    return case.drive.slip == 1 or not shape_of(case).has_rotor
+
+
 def _usual_lengths(case: Case) -> list[float]:
     """Revolutions in each phase."""
-    solver, held = case.solver, case.drive.slip == 1
+    solver, held = case.solver, _keeps_its_slip(case)
     usual = min(USUAL_WAIT, solver.max_revolutions)
     run_in, at_slip = (usual if n == "auto" else n for n in (solver.run_in_revolutions, solver.revolutions))
     merged = held and solver.run_in_revolutions == solver.revolutions == "auto"

@@ -5,8 +5,9 @@ from matplotlib.figure import Figure
 
 from experiments.case.schema import RPM
 from experiments.machine.heat import BODIES
-from experiments.machine.wall_groups import wall_groups
+from experiments.machine.wall_groups import carried_torque
 from experiments.results.friction_heat import temperature_rises
+from experiments.results.plots.torque import torque_label
 from experiments.results.stored_run import StoredRun
 from validation.figures import new_figure
 
@@ -22,11 +23,8 @@ def transient_figure(result: StoredRun) -> Figure:
     speeds, torques, rises = panels
     for shaft in ("rotor", "drum"):
         speeds.plot(time, series[f"{shaft}_speed"] / RPM, label=shaft)
-    torques.plot(
-        time,
-        series["wall_torque"][..., wall_groups(result.wall_names)["total"]].sum(axis=(1, 2)),
-        linewidth=1,
-    )
+    carried = carried_torque(series["wall_torque"], result.wall_names, "total", case.drive.input)
+    torques.plot(time, carried.sum(axis=1), linewidth=1)
     if (peak := result.summary.get("breakaway_torque_nm")) is not None:
         torques.axhline(peak, color="C3", linestyle="--", linewidth=1, label=f"breakaway: {peak:.3g} N m")
         torques.legend(loc="lower right")
@@ -38,7 +36,7 @@ def transient_figure(result: StoredRun) -> Figure:
         place = speeds.get_xaxis_transform()
         speeds.text(edges[first], 1.02, result.phases[phase], transform=place, rotation=35, size="small")
     speeds.set(ylabel="Speed (rpm)")
-    torques.set(ylabel="Torque on the drum (N m)")
+    torques.set(ylabel=torque_label(case))
     rises.set(xlabel="Time (s)", ylabel="Temperature rise (K)", xlim=(edges[0], time[-1]))
     speeds.legend()
     rises.legend()

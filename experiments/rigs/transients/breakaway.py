@@ -1,4 +1,4 @@
-"""Türkbay's test: the load on a locked clutch is raised until it slips. The rotor's speed is held."""
+"""Türkbay's test: the load on a locked clutch is raised until it slips. The input's speed is held."""
 
 from typing import Any
 
@@ -9,13 +9,13 @@ from dem.errors import InputError
 from dem.physics.shafts import Shaft
 from dem.system import Floats, State
 from experiments.case import Case
-from experiments.machine.bodies import drum_body
-from experiments.machine.drive_train import LOCKED_SLIP
+from experiments.machine.drive_train import LOCKED_SLIP, member_body, members
 from experiments.rigs.clutch import TORQUE_FLOOR, sliding_torque
 from experiments.rigs.transients.free_shafts import (
     PREPARATION,
     FreeShaftRig,
     check_inertia,
+    harmless_inertia,
     run_in_revolutions,
 )
 
@@ -28,7 +28,7 @@ SMOOTHING = 0.5
 
 
 class Breakaway(FreeShaftRig):
-    """The drum is free with its own inertia alone: more would only delay the slip."""
+    """The output is free with its own inertia alone: more would only delay the slip."""
 
     kind = "breakaway"
     phases = (*PREPARATION, "locked", "loading")
@@ -36,8 +36,8 @@ class Breakaway(FreeShaftRig):
     @classmethod
     def check(cls, case: Case) -> None:
         super().check(case)
-        check_inertia(case, drum_body(case).inertia, "drum", "housing.wall_thickness_mm")
-        if not case.contact.friction_on_walls:
+        check_inertia(case, _free_inertia(case), "drum", "housing.wall_thickness_mm")
+        if not sliding_torque(case):
             raise InputError("with no wall friction the clutch never locks: raise contact.wall_friction")
 
     @classmethod
@@ -47,15 +47,14 @@ class Breakaway(FreeShaftRig):
     def phase_is_over(self) -> bool:
         if self.phase != "loading":
             return self.preparation_is_over()
-        frame = self.frame
-        slipping = frame.drum_speed < (1 - RUNAWAY_SLIP) * frame.rotor_speed
+        slipping = self.output_speed < (1 - RUNAWAY_SLIP) * self.input_speed
         return slipping or self.phase_revolutions >= HIGHEST_LOAD * self.case.transient.loading_revolutions
 
     def phase_stretch(self) -> Stretch:
         if self.phase != "loading":
             return self.preparation_stretch()
-        drum = Shaft(inverse_inertia=1 / drum_body(self.case).inertia, brake=self._load(self.phase_samples))
-        return self.turn(self.sample_time, Shaft(), drum)
+        output = Shaft(inverse_inertia=1 / _free_inertia(self.case), brake=self._load(self.phase_samples))
+        return self.turn(self.sample_time, Shaft(), output)
 
     def summarise(self, state: State) -> dict[str, Any]:
         from experiments.rigs.bed_summary import summarise_bed
@@ -77,8 +76,8 @@ class Breakaway(FreeShaftRig):
         return {"breakaway_torque_ci95_nm": self.independent(self._peak_by_chamber())}
 
     def _slip(self) -> Floats:
-        rows = self.samples_of("loading")
-        return 1 - self.series["drum_speed"][rows] / self.series["rotor_speed"][rows]
+        driving, driven = self.speeds(self.samples_of("loading"))
+        return 1 - driven / driving
 
     def _samples_held(self) -> int:
         return 1 + int(np.max(np.flatnonzero(self._slip() <= LOCKED_SLIP), initial=0))
@@ -98,6 +97,14 @@ class Breakaway(FreeShaftRig):
     def _load(self, sample: int) -> float:
         """In N m, during that sample of the loading."""
         case, sliding = self.case, sliding_torque(self.case)
-        scale = max(self._full_slip_torque() or sliding, TORQUE_FLOOR * sliding)
+        # A held rotor stops the bed, so its full-slip torque says little of what the locked clutch holds.
+        floor = TORQUE_FLOOR if self.input == "rotor" else 1.0
+        scale = max(self._full_slip_torque() or sliding, floor * sliding)
         samples = case.transient.loading_revolutions * case.solver.samples_per_revolution
         return scale * (sample + 0.5) / samples
+
+
+def _free_inertia(case: Case) -> float:
+    """In kg m2. A rotor alone may weigh next to nothing, so it gets a light flywheel."""
+    _, output = members(case)
+    return max(member_body(case, output).inertia, harmless_inertia(case) if output == "rotor" else 0.0)

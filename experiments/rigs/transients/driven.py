@@ -1,4 +1,4 @@
-"""Rigs in which a motor turns the rotor and the drum turns a load."""
+"""Rigs in which a motor turns the input and the output turns a load."""
 
 from functools import cached_property
 
@@ -7,7 +7,7 @@ import numpy as np
 from dem.physics.shafts import Shaft
 from dem.system import Floats
 from experiments.case import Case
-from experiments.machine.drive_train import DriveTrain
+from experiments.machine.drive_train import DriveTrain, members
 from experiments.rigs.transients.free_shafts import FreeShaftRig, check_inertia
 
 RESPONSE_SHARE = 0.4
@@ -18,10 +18,10 @@ class DrivenRig(FreeShaftRig):
     @classmethod
     def check(cls, case: Case) -> None:
         super().check(case)
-        train = DriveTrain.of(case)
+        train, (driving, driven) = DriveTrain.of(case), members(case)
         if train.motor:
-            check_inertia(case, train.input_inertia, "rotor", "motor.inertia_kg_m2")
-        check_inertia(case, train.output_inertia, "drum", "load.inertia_kg_m2")
+            check_inertia(case, train.input_inertia, driving, "motor.inertia_kg_m2")
+        check_inertia(case, train.output_inertia, driven, "load.inertia_kg_m2")
 
     @cached_property
     def train(self) -> DriveTrain:
@@ -37,17 +37,17 @@ class DrivenRig(FreeShaftRig):
         rate = max(motor_slope / train.input_inertia, load_slope / train.output_inertia)
         return float(1 / max(1 / self.sample_time, rate / RESPONSE_SHARE))
 
-    def driven_rotor(self) -> Shaft:
+    def driven_input(self) -> Shaft:
         """Free under the motor's torque. A constant-speed motor brings it to speed in one revolution."""
-        train, speed = self.train, self.frame.rotor_speed
+        train, speed = self.train, self.input_speed
         if train.motor:
             return Shaft(inverse_inertia=1 / train.input_inertia, torque=train.motor.torque(speed))
         full = self.case.drive.speed
         return Shaft(min(full / self.period, (full - speed) / self.holding_time))
 
-    def loaded_drum(self) -> Shaft:
+    def loaded_output(self) -> Shaft:
         train = self.train
-        return Shaft(inverse_inertia=1 / train.output_inertia, brake=train.load_torque(self.frame.drum_speed))
+        return Shaft(inverse_inertia=1 / train.output_inertia, brake=train.load_torque(self.output_speed))
 
     def before(self, name: str, rows: np.ndarray) -> Floats:
         """A shaft's speed or angle as each of those samples began."""

@@ -11,6 +11,7 @@ from dem.physics.shafts import Shaft
 from dem.system import Floats
 from experiments.case import Case
 from experiments.case.schema import MM
+from experiments.machine.shape import shape_of
 from experiments.rigs import clutch
 from experiments.rigs.clutch_rig import ClutchRig
 from experiments.rigs.torque_test import TorqueTest
@@ -40,6 +41,15 @@ def check_inertia(case: Case, inertia: float, shaft: str, key: str) -> None:
 
 
 class FreeShaftRig(ClutchRig):
+    @classmethod
+    def check(cls, case: Case) -> None:
+        super().check(case)
+        if not shape_of(case).has_rotor:
+            raise InputError(
+                f"a drum with no vanes and no hub has no output shaft, so it has no {cls.kind} test: "
+                "`clutch-dem run` gives its torque, from the spin-up on"
+            )
+
     @classmethod
     @abstractmethod
     def usual_revolutions(cls, case: Case) -> float:
@@ -78,9 +88,9 @@ class FreeShaftRig(ClutchRig):
         taken = self.frame.time / self.period
         return taken / max(self.usual_revolutions(self.case), taken + 1)
 
-    def turn(self, duration: float, rotor: Shaft, drum: Shaft) -> Stretch:
+    def turn(self, duration: float, of_input: Shaft, of_output: Shaft) -> Stretch:
         """A stretch whose step suits the bed at full speed and the lighter of the free shafts."""
-        case = self.case
+        case, (rotor, drum) = self.case, self.shafts(of_input, of_output)
         steps, controls = self.stretch(
             duration, clutch.expected_rate(case, self.system), clutch.gravity(case), rotor, drum
         )
@@ -92,10 +102,10 @@ class FreeShaftRig(ClutchRig):
         return self.phase_revolutions >= (run_in_revolutions(self.case) if self.phase == "run-in" else 1)
 
     def preparation_stretch(self) -> Stretch:
-        """The rotor comes up to speed, the bed runs in on the held drum, and the drum catches up."""
+        """The input comes up to speed, the bed runs in with the output held, and the output catches up."""
         ramp = Shaft(self.case.drive.speed / self.period)
-        rotor, drum = (ramp if self.phase == name else Shaft() for name in ("spin-up", "lock-up"))
-        return self.turn(self.sample_time, rotor, drum)
+        of_input, of_output = (ramp if self.phase == name else Shaft() for name in ("spin-up", "lock-up"))
+        return self.turn(self.sample_time, of_input, of_output)
 
     def samples_of(self, phase: str) -> np.ndarray:
         """The rows of the series that belong to a phase."""
@@ -106,8 +116,12 @@ class FreeShaftRig(ClutchRig):
         return len(time) - int(np.searchsorted(time, time[-1] - (revolutions - 1e-9) * self.period))
 
     def drum_torque(self, rows: np.ndarray | slice) -> Floats:
-        """(samples, chambers), in N m."""
-        return self.series["wall_torque"][rows][..., self.shape.groups["total"]].sum(axis=-1)
+        """(samples, chambers), in N m, positive when the input must be driven."""
+        return self.carried(self.series["wall_torque"][rows], "total")
+
+    def speeds(self, rows: np.ndarray | slice = slice(None)) -> tuple[Floats, Floats]:
+        """The input's and the output's, in rad/s."""
+        return self.series[f"{self.input}_speed"][rows], self.series[f"{self.output}_speed"][rows]
 
 
 def run_in_revolutions(case: Case) -> float:

@@ -35,19 +35,17 @@ class Jam(DrivenRig):
         if self.phase in PREPARATION:
             return self.preparation_stretch()
         if self.phase != "stopping":
-            drum = self.loaded_drum() if self.phase == "running" else Shaft()
-            return self.turn(self.holding_time, self.driven_rotor(), drum)
+            output = self.loaded_output() if self.phase == "running" else Shaft()
+            return self.turn(self.holding_time, self.driven_input(), output)
         left = self.case.transient.jam_stop_s - self.phase_time
-        return self.turn(
-            min(self.holding_time, left), self.driven_rotor(), Shaft(-self.frame.drum_speed / left)
-        )
+        return self.turn(min(self.holding_time, left), self.driven_input(), Shaft(-self.output_speed / left))
 
     def summarise(self, state: State) -> dict[str, Any]:
         from experiments.rigs.bed_summary import summarise_bed
 
         jammed, motor = self.samples_of("jammed"), self.train.motor
         late = jammed[len(jammed) // 2 :]
-        speed = self.mean(self.series["rotor_speed"][late], late)
+        speed = self.mean(self.speeds(late)[0], late)
         bed = summarise_bed(self, state, window=len(late))
         heating = max(bed["heating_k_per_s"].values())
         return {
@@ -55,7 +53,7 @@ class Jam(DrivenRig):
                 self.drum_torque(slice(self.samples_of("stopping")[0], None)).sum(1).max()
             ),
             "jammed_torque_nm": self.mean(self.drum_torque(late).sum(axis=1), late),
-            "rotor_speed_rpm": speed / RPM,
+            f"{self.input}_speed_rpm": speed / RPM,
             "current_a": motor and motor.current(speed),
             "motor_stalls": bool(motor and speed < motor.breakdown_speed),
             "time_to_overheat_s": self.case.thermal.allowed_rise_k / heating if heating > 0 else None,

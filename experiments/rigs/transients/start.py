@@ -21,7 +21,7 @@ LOCKED_WAIT, SLIPPING_WAIT = 3, 12
 STEADY_GAIN = 0.002
 """A shaft is steady once it gains less than this share of its speed in a wait."""
 STILL = 1e-9
-"""Of the full speed. A drum that no friction drives gains no more than this, by rounding."""
+"""Of the full speed. An output that no friction drives gains no more than this, by rounding."""
 
 
 class Start(DrivenRig):
@@ -42,7 +42,7 @@ class Start(DrivenRig):
     def phase_stretch(self) -> Stretch:
         case = self.case
         if self.phase == "starting":
-            return self.turn(self.holding_time, self.driven_rotor(), self.loaded_drum())
+            return self.turn(self.holding_time, self.driven_input(), self.loaded_output())
         fall = math.sqrt(4 * case.drive.gravity_m_s2 * case.drum.radius_mm * MM)
         return self.stretch(self.sample_time, 2 * rate_in_impact(self.system, fall), clutch.gravity(case))
 
@@ -51,53 +51,57 @@ class Start(DrivenRig):
 
         rows, series, motor = self.samples_of("starting"), self.series, self.train.motor
         time = np.cumsum(series.durations[rows])
-        rotor, drum = series["rotor_speed"][rows], series["drum_speed"][rows]
-        slip_time = lock_up_time(self.case, time, rotor, drum)
+        slip_time = lock_up_time(self.case, time, *self.speeds(rows))
         bed = summarise_bed(self, state, window=len(rows))
         return {
             "steady": self._is_steady(),
             "locked": slip_time is not None,
             "slip_time_s": slip_time,
             "duration_s": float(time[-1]),
-            "rotor_speed_rpm": float(rotor[-1] / RPM),
-            "drum_speed_rpm": float(drum[-1] / RPM),
-            "peak_current_a": motor and max(map(motor.current, self.before("rotor_speed", rows))),
+            "rotor_speed_rpm": self.frame.rotor_speed / RPM,
+            "drum_speed_rpm": self.frame.drum_speed / RPM,
+            "peak_current_a": motor and max(map(motor.current, self.before(f"{self.input}_speed", rows))),
             **bed,
             "drive_energy_j": self._drive_energy(rows, bed["energy_j"]),
         }
 
     def _drive_energy(self, rows: np.ndarray, balls: dict[str, float]) -> dict[str, float]:
         """The motor's work against all that it became, each found on its own."""
-        train, series, frame = self.train, self.series, self.frame
-        rotor_turn, drum_turn = (
-            series[n][rows] - self.before(n, rows) for n in ("rotor_angle", "drum_angle")
+        train, series = self.train, self.series
+        input_turn, output_turn = (
+            series[n][rows] - self.before(n, rows) for n in (f"{self.input}_angle", f"{self.output}_angle")
         )
-        rotor_kinetic = 0.5 * train.input_inertia * frame.rotor_speed**2
+        input_kinetic = 0.5 * train.input_inertia * self.input_speed**2
         if train.motor:
-            work = rotor_turn @ [train.motor.torque(speed) for speed in self.before("rotor_speed", rows)]
+            work = input_turn @ [
+                train.motor.torque(speed) for speed in self.before(f"{self.input}_speed", rows)
+            ]
         else:
-            work = series["wall_work"][rows][..., self.shape.groups["vanes"]].sum() + rotor_kinetic
-        load = np.abs(drum_turn) @ [train.load_torque(speed) for speed in self.before("drum_speed", rows)]
+            walls = self.shape.groups["vanes" if self.input == "rotor" else "total"]
+            work = series["wall_work"][rows][..., walls].sum() + input_kinetic
+        load = np.abs(output_turn) @ [
+            train.load_torque(speed) for speed in self.before(f"{self.output}_speed", rows)
+        ]
         became = {
             "load": float(load),
-            "stored": rotor_kinetic + 0.5 * train.output_inertia * frame.drum_speed**2 + balls["stored"],
+            "stored": input_kinetic + 0.5 * train.output_inertia * self.output_speed**2 + balls["stored"],
             "heat": balls["heat"],
         }
         return {"motor": float(work), **became, "residual": float(work) - sum(became.values())}
 
     def _is_steady(self) -> bool:
-        """Locked at a steady speed, or slipping with a drum that gains no more."""
+        """Locked at a steady speed, or slipping with an output that gains no more."""
         if self.phase_revolutions < LOCKED_WAIT + 1:
             return False
-        full, rotor, drum = self.case.drive.speed, self.series["rotor_speed"], self.series["drum_speed"]
+        full, (driving, driven) = self.case.drive.speed, self.speeds()
         last = slice(-self.samples_in_last(LOCKED_WAIT), None)
-        if np.abs(rotor[last] - drum[last]).max() < LOCKED_SLIP * full < drum[-1]:
-            return bool(abs(drum[-1] - drum[last][0]) < STEADY_GAIN * drum[-1])
+        if np.abs(driving[last] - driven[last]).max() < LOCKED_SLIP * full < driven[-1]:
+            return bool(abs(driven[-1] - driven[last][0]) < STEADY_GAIN * driven[-1])
         if self.phase_revolutions < 2 * SLIPPING_WAIT:
             return False
         first = -self.samples_in_last(SLIPPING_WAIT)
-        drum_gains = abs(drum[-1] - drum[first]) > max(STEADY_GAIN * abs(drum[-1]), STILL * full)
-        return not drum_gains and bool(rotor[-1] - rotor[first] <= STEADY_GAIN * abs(rotor[-1]))
+        output_gains = abs(driven[-1] - driven[first]) > max(STEADY_GAIN * abs(driven[-1]), STILL * full)
+        return not output_gains and bool(driving[-1] - driving[first] <= STEADY_GAIN * abs(driving[-1]))
 
 
 def _settling_time(case: Case) -> float:
