@@ -49,7 +49,7 @@ def fan_drive(runs: Path, jobs: int | None) -> None:
     start = startup(sized.case, model="dem", runs=runs, jobs=jobs)
     show("startup --model dem", start.summary)
     start.plot(IMAGES / "startup.png")
-    for model in ("continuum", "dem"):
+    for model in ("equilibrium", "dem"):
         show(f"balance --model {model}", balance(sized.case, model=model, runs=runs).summary)
     grades = [
         balance(sized.case, {"solver.seed": seed}, model="dem", runs=runs).summary["grade_mm_s"]
@@ -71,7 +71,10 @@ def short_start(runs: Path, jobs: int | None) -> None:
     free, *full = run_cases([("start", each) for each in (unloaded, *seeds)], runs, jobs=jobs)
     for outcome in full:
         show(f"transient start, seed {outcome.case.solver.seed}", outcome.checked())
-    quick = {model: startup(case, model=model, runs=runs, jobs=jobs) for model in ("dem", "free_surface")}
+    quick = {
+        model: startup(case, model=model, runs=runs, jobs=jobs)
+        for model in ("dem", "equilibrium", "free_surface")
+    }
     for model, start in quick.items():
         show(f"startup --model {model}", [start.torque_map.summary, start.summary["couplings"]["ball"]])
     plot_agreement(full[0].result(), quick)
