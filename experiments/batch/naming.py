@@ -9,7 +9,7 @@ from experiments.case import Case
 from experiments.case.sections import leaves
 
 NAME_LENGTH = 16
-_DESIGN_ONLY = ("torque_map.", "shoe.", "plate.", "fluid.", "balance.", "sizing.")
+_DESIGN_ONLY = ("torque_map.", "shaft.", "shoe.", "plate.", "fluid.", "balance.", "sizing.")
 _NEVER_READ = ("output.", "packing.porosity", "thermal.ambient_c", *_DESIGN_ONLY)
 _MACHINE = ("motor.", "load.")
 _FILL_MASS = ("balls.mass_kg", "balls.chamber_masses_kg")

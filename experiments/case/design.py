@@ -19,6 +19,15 @@ class TorqueMap(Section):
     slips: Fractions = Field((0.01, 0.3, 1.0), description="As drive.slip")
 
 
+class DrivenShaft(Section):
+    """Between drum and load. It is taken as rigid, except in judging whether a start judders."""
+
+    stiffness_nm_rad: Annotated[float, Field(gt=0, le=1e12)] | None = Field(
+        None, description="Torsional; if left out, the motor's rated torque twists it by one degree (assumed)"
+    )
+    damping_ratio: float = Field(0.03, ge=0, le=1, description="Of the drum's ringing on it (assumed)")
+
+
 class Shoe(Section):
     """A spring shoe clutch to compare with. The default geometry is Kıraç's (1988)."""
 

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from experiments.case.bed_balls import fill_keys
 from experiments.case.conflicts import on_top
-from experiments.case.design import Balance, Fluid, Plate, Shoe, Sizing, TorqueMap
+from experiments.case.design import Balance, DrivenShaft, Fluid, Plate, Shoe, Sizing, TorqueMap
 from experiments.case.drive_train import Housing, Load, Motor, Thermal, Transient, Wear
 from experiments.case.files import FILE_KEYS, BedKey, MeshKey
 from experiments.case.printout import case_blocks
@@ -196,6 +196,7 @@ class Case(Displayed, Section):
     wear: Wear = Wear()
     transient: Transient = Transient()
     torque_map: TorqueMap = TorqueMap()
+    shaft: DrivenShaft = DrivenShaft()
     shoe: Shoe = Shoe()
     plate: Plate = Plate()
     fluid: Fluid = Fluid()

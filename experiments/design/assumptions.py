@@ -6,6 +6,7 @@ from typing import Any
 from experiments.case import Case
 from experiments.case.sections import leaves
 from experiments.case.usual_motor import KEYS as NAMEPLATE
+from experiments.design.judder import shaft_stiffness
 from experiments.machine.drive_train import USUAL_LOAD
 from experiments.machine.motor import belt_ratio, motor_inertia, rated_torque
 from experiments.machine.shape import BED_FILL
@@ -28,7 +29,14 @@ def assumed_in_size(case: Case, model: str) -> dict[str, Any]:
 def assumed_in_startup(case: Case, model: str) -> dict[str, Any]:
     """With the ball clutch's own inputs. The other couplings are matched to it unless the case sizes them."""
     rest = ("plate.delay_s", "plate.closing_s", "fluid.rated_slip", "wear.coefficient", "wear.hardness_gpa")
-    return _left_out(case, {**_start(case, model), **_fill(case), **_values(case, rest)})
+    used = {**_start(case, model), **_fill(case), **_values(case, rest)}
+    if case.contact.friction_table or (
+        model == "dem" and (case.contact.static_friction or case.oil.viscosity)
+    ):
+        used |= {"shaft.stiffness_nm_rad": shaft_stiffness(case), **_values(case, ["shaft.damping_ratio"])}
+    if model == "dem" and case.oil.grade:
+        used |= _values(case, ["oil.temperature_c"])
+    return _left_out(case, used)
 
 
 def assumed_in_balance(case: Case, model: str, places: dict[str, Any]) -> dict[str, Any]:
@@ -74,4 +82,8 @@ def _values(case: Case, keys: Iterable[str]) -> dict[str, Any]:
 
 def _left_out(case: Case, used: dict[str, Any]) -> dict[str, Any]:
     given = dict(leaves(case.model_dump(exclude_unset=True, exclude_none=True)))
-    return {key: value for key, value in used.items() if key not in given}
+    replaced = {
+        "contact.friction": "contact.friction_table",
+        "housing.density_kg_m3": "wall_material.density_kg_m3",
+    }
+    return {key: value for key, value in used.items() if key not in given and replaced.get(key) not in given}

@@ -65,11 +65,26 @@ def startup_blocks(case: Case, summary: Summary) -> list[Block]:
     rows += [[label, *(_cell(pick(s)) for s in starts.values())] for label, pick in _START_ROWS.items()]
     reasons = [(name, start["why_no_starts"]) for name, start in starts.items() if start["why_no_starts"]]
     return [
-        Table([*_drive(case, summary), clutch]),
+        Table([*_drive(case, summary), clutch, *_against_slip(case, summary)]),
         Table(rows, header=["", *starts]),
         Table(reasons, title="Why 0 starts an hour"),
         _assumed(summary),
     ]
+
+
+def _against_slip(case: Case, summary: Summary) -> list[tuple[str, str]]:
+    """Only where the contact law gives the torque a reason to follow the slip."""
+    contact, ringing, facts = case.contact, summary["judder"], []
+    if held := summary["torque_map"].get("breakaway_nm"):
+        speed = summary["torque_map"]["speeds_rpm"][-1]
+        facts.append(("Breakaway", f"{rounded(held[-1], 4)} N m once locked, at {speed:g} rpm"))
+    if ringing and (ringing["judders"] or held or contact.friction_table or case.oil.viscosity):
+        fall = (
+            f"the torque falls by at most {ringing['steepest_fall_nm_s_rad']:.2g} N m for each rad/s of slip"
+        )
+        verdict = f"YES, at {ringing['frequency_hz']:.3g} Hz" if ringing["judders"] else "no"
+        facts.append(("Judder", f"{verdict}: {fall}"))
+    return facts
 
 
 def balance_blocks(case: Case, summary: Summary) -> list[Block]:

@@ -20,13 +20,13 @@ class Simulations:
     jobs: int | None = None
     progress: Progress = silent
 
-    def torque_tests(self, cases: Iterable[Case]) -> list[Outcome]:
+    def torque_tests(self, cases: Iterable[Case], kind: str = "run") -> list[Outcome]:
         """Raises SimulationError if any fails."""
-
         # These sections change no ball's motion, and must not make a finished run look new.
-        plain = {name: getattr(Case(), name) for name in ("housing", "thermal", "wear")}
+        idle = ("housing", "thermal", "wear") if kind == "run" else ("thermal", "wear")
+        plain = {name: getattr(Case(), name) for name in idle}
         tests = [
-            ("run", case.model_copy(update=plain).changed({"output.frames_per_revolution": 0}))
+            (kind, case.model_copy(update=plain).changed({"output.frames_per_revolution": 0}))
             for case in cases
         ]
         outcomes = run_cases(

@@ -14,6 +14,7 @@ from dem.system import Floats
 from experiments.case import Case, CaseSource, load_case
 from experiments.case.choices import checked_choice
 from experiments.design.assumptions import assumed_in_startup
+from experiments.design.judder import judder, judder_warnings
 from experiments.design.printout import startup_blocks
 from experiments.design.run_up import RunUp
 from experiments.design.simulations import Simulations
@@ -51,7 +52,7 @@ class Startup(Displayed, Plotted):
     def summary(self) -> dict[str, Any]:
         """What `--json` prints."""
         case, clutch, ball = self.case, self.torque_map, self.starts["ball"]
-        worn = wear_per_joule(case) * ball.summary["energy_j"]["heat"]
+        ringing = judder(ball, clutch)
         return {
             "model": self.model,
             "belt_ratio": belt_ratio(case),
@@ -59,10 +60,11 @@ class Startup(Displayed, Plotted):
             "rated_current_a": ball.train.motor and ball.train.motor.rated_current,
             "clutch_torque_nm": clutch.torque(case.drive.speed, 0.0),
             "torque_map": clutch.summary,
-            "wear_mm3_per_start": {wall: share * worn for wall, share in clutch.sliding_shares.items()},
+            "wear_mm3_per_start": _wear(ball, clutch),
+            "judder": ringing,
             "couplings": {name: start.summary for name, start in self.starts.items()},
             "assumed": assumed_in_startup(case, self.model),
-            "warnings": [*clutch.warnings, *start_warnings(ball, clutch)],
+            "warnings": [*clutch.warnings, *start_warnings(ball, clutch), *judder_warnings(ringing)],
         }
 
     @cached_property
@@ -144,8 +146,22 @@ def check_out(folder: Path | None, *, overwrite: bool) -> None:
 
 
 def ball_start(train: DriveTrain, clutch: ClutchMap) -> RunUp:
-    law = rubbing(train.case, lambda time, rotor, drum: clutch.torque(rotor, drum))
+    def holding(time: float, rotor: float, drum: float) -> float:
+        return clutch.holding_torque(rotor)
+
+    law = rubbing(train.case, lambda time, rotor, drum: clutch.torque(rotor, drum), holding)
     return RunUp(train, law, heat_taken(train.case, clutch.heat_shares))
+
+
+def _wear(start: RunUp, clutch: ClutchMap) -> dict[str, float]:
+    """In mm3, with the friction at the slip at which half of the heat has been made."""
+    case, heat = start.train.case, start.summary["energy_j"]["heat"]
+    motion = start.motion(np.linspace(0, start.duration, SAMPLES))
+    slip = np.interp(heat / 2, motion.heat, motion.rotor - motion.drum) / case.drive.speed
+    return {
+        wall: float(share * (wear_per_joule(case, wall, slip) * heat))
+        for wall, share in clutch.sliding_shares.items()
+    }
 
 
 def start_warnings(start: RunUp, clutch: ClutchMap) -> list[str]:

@@ -14,6 +14,8 @@ Law: TypeAlias = Callable[[float, float, float], float]
 
 CREEP = 1e-5
 """Of drive.speed_rpm: the difference in speed over which friction builds up, so that sticking is smooth."""
+STUCK = 30.0
+"""In creeps: static friction fades past this difference in speed."""
 RIGID_GRIP = 20.0
 """In rated torques: past anything that a motor gives."""
 USUAL_ENGAGEMENT = 2 / 3
@@ -32,10 +34,17 @@ def plate_torque(plate: Plate, force: float) -> float:
     return plate.faces * plate.friction * force * arm
 
 
-def rubbing(case: Case, capacity: Law) -> Law:
-    """Friction that carries up to `capacity` from the faster shaft to the slower."""
+def rubbing(case: Case, capacity: Law, holding: Law | None = None) -> Law:
+    """Friction that carries `capacity` from the faster shaft to the slower, or up to `holding` if stuck."""
     creep = CREEP * case.drive.speed
-    return lambda time, rotor, drum: capacity(time, rotor, drum) * math.tanh((rotor - drum) / creep)
+
+    def law(time: float, rotor: float, drum: float) -> float:
+        most, slipping = capacity(time, rotor, drum), (rotor - drum) / creep
+        if holding and abs(slipping) < 6 * STUCK:
+            most += (holding(time, rotor, drum) - most) * math.exp(-((slipping / STUCK) ** 2))
+        return most * math.tanh(slipping)
+
+    return law
 
 
 def rival_laws(case: Case, matched: float) -> dict[str, Law]:

@@ -12,6 +12,7 @@ from experiments.display import Block, Displayed, Table
 from experiments.machine.fit import chamber_capacity, innermost_radius
 from experiments.machine.gravity import gravity_warnings
 from experiments.models import equilibrium
+from experiments.models.friction import inner_friction, law_warnings, with_side_friction
 from experiments.results.plotting import Plotted
 from packing.porosity_law import smooth_law
 from validation.continuum import MODELS, Fill, Torque, torque
@@ -44,7 +45,11 @@ class Estimate(Displayed, Plotted):
         """Why this one model may be wrong here."""
         if model != "equilibrium":
             return self.warnings
-        return (*_gravity_warnings(self.case), *equilibrium.range_warnings(self.case, self._mass))
+        return (
+            *_gravity_warnings(self.case),
+            *equilibrium.range_warnings(self.case, self._mass),
+            *law_warnings(self.case),
+        )
 
     def torque(self, model: TorqueModel) -> Torque:
         """In N m, by `equilibrium`, `free_surface` or `paper`."""
@@ -54,9 +59,8 @@ class Estimate(Displayed, Plotted):
             raise InputError(
                 f"there is no continuum model {model!r}: choose equilibrium, paper or free_surface"
             )
-        return torque(
-            model, self.fill, speed=self.case.drive.speed, friction=self.case.contact.friction_on_walls
-        )
+        found = torque(model, self.fill, speed=self.case.drive.speed, friction=inner_friction(self.case))
+        return with_side_friction(self.case, found)
 
     @property
     def _mass(self) -> float | None:
@@ -99,7 +103,7 @@ class Estimate(Displayed, Plotted):
         ]
         return [
             f"{summary['mass_kg']:.4g} kg at {case.drive.speed_rpm:g} rpm, "
-            f"wall friction {case.contact.friction_on_walls:g}"
+            f"wall friction {inner_friction(case):g}"
             f"\nGap factor {summary['gap_factor']:.4f}, porosity {summary['porosity']:.3f} from {origin}",
             Table(rows, header=("Torque, N m", *(name.replace("_", " ") for name in TORQUE_MODELS))),
             f"Use equilibrium. Its bed is {bed.depth / bed.diameter:.2g} balls deep, with a porosity of "
@@ -116,7 +120,7 @@ class Estimate(Displayed, Plotted):
             self.fill,
             lambda gap_factor: fill_porosity(self.case, gap_factor),
             speed=self.case.drive.speed,
-            friction=self.case.contact.friction_on_walls,
+            friction=inner_friction(self.case),
         )
 
 
@@ -145,7 +149,7 @@ def model(
         if has_gap and has_mass:
             warnings.append("the fill follows the mass; to use packing.gap_factor, add --from gap-factor")
     fill = _fill_of_mass(case) if fill_from == "mass" else _fill_to(case, case.packing.gap_factor)
-    return Estimate(case, fill, fill_from, (*warnings, *_range_warnings(case, fill)))
+    return Estimate(case, fill, fill_from, (*warnings, *_range_warnings(case, fill), *law_warnings(case)))
 
 
 def fill_porosity(case: Case, gap_factor: float) -> float:

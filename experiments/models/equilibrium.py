@@ -4,7 +4,9 @@ from collections import Counter
 
 from experiments.case import Case
 from experiments.case.schema import MM
+from experiments.machine.contacts import sliding_friction
 from experiments.machine.gravity import froude_number
+from experiments.models.friction import inner_friction, with_side_friction
 from validation.continuum import Torque
 from validation.equilibrium import Bed, out_of_range
 
@@ -24,8 +26,8 @@ def case_bed(case: Case, mass: float | None = None) -> Bed:
         diameter=case.balls.mean_diameter,
         mass=case.balls.mass_kg if mass is None else mass,
         density=case.material.density_kg_m3,
-        friction=case.contact.friction_on_walls,
-        ball_friction=case.contact.friction,
+        friction=inner_friction(case),
+        ball_friction=sliding_friction(case, "balls"),
         rolling_friction=case.contact.rolling_friction,
         slip=case.drive.slip,
         known_porosity=case.packing.porosity,
@@ -35,7 +37,8 @@ def case_bed(case: Case, mass: float | None = None) -> Bed:
 def case_torque(case: Case, mass: float | None = None) -> Torque:
     """In N m, with `mass` kg shared equally, or else chamber by chamber as the case fills them."""
     parts = [(share, bed.torque(case.drive.speed)) for bed, share in _beds(case, mass).items()]
-    return Torque(*(sum(share * torque[wall] for share, torque in parts) for wall in range(2)))
+    whole = Torque(*(sum(share * torque[wall] for share, torque in parts) for wall in range(2)))
+    return with_side_friction(case, whole)
 
 
 def range_warnings(case: Case, mass: float | None = None) -> list[str]:

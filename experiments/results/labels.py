@@ -12,7 +12,7 @@ UNITS = {
     **{"pa_s": "Pa s", "mpa_s": "mPa s", "mm2_s": "mm²/s", "cst": "cSt", "n_m": "N/m", "mn_m": "mN/m"},
     **{"j": "J", "w": "W", "kw": "kW", "v": "V", "a": "A", "k": "K", "c": "°C", "k_per_s": "K/s"},
     **{"j_kg_k": "J/(kg K)", "w_m2_k": "W/(m² K)", "w_m_k": "W/(m K)", "j_m2": "J/m²"},
-    **{"per_gpa": "1/GPa"},
+    **{"per_gpa": "1/GPa", "nm_rad": "N m/rad"},
 }
 # What stands before the keys of a table. Any other table gives its own name.
 _OWNERS = {
