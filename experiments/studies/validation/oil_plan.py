@@ -12,6 +12,8 @@ HANDBOOK_STATIC = 0.23
 MASSES = (1.137, 1.895, 3.032)
 """In kg: the lightest, the third and the heaviest of the paper's six fills."""
 SLIPS = (0.01, 0.1, 1.0)
+START = {"load.kind": "constant", "load.torque_nm": 8.0, "load.inertia_kg_m2": 0.15}
+"""The default motor starts this load. Large balls and a small inertia keep the run short."""
 _EVERY_RUN = {"output.frames_per_revolution": 0, "solver.max_revolutions": 12}
 # Chambers of large balls scatter widely.
 _MORE_FILLS = {8.0: {"solver.precision": 0.03, "solver.max_fills": 4}}
@@ -31,6 +33,7 @@ def oil_points() -> list[OilPoint]:
     laws = [(0.0, False), *((viscosity, False) for viscosity in VISCOSITIES), (middle, True)]
     others = [(thin, SLIPS[0]), (thick, SLIPS[0]), (thick, SLIPS[-1])]
     return [
+        *(OilPoint("start", middle, static, 8.0) for static in (False, True)),
         OilPoint("breakaway", middle, False),
         *(OilPoint("breakaway", viscosity, True) for viscosity in VISCOSITIES),
         *(OilPoint("run", *law, 6.0, mass, slip) for law in laws for mass in MASSES for slip in SLIPS),
@@ -47,7 +50,7 @@ def oil_case(point: OilPoint, base: Case | None = None) -> Case:
     """In oil the rolling friction is 0, and twisting friction is on."""
     settings: dict[str, Any] = {
         **_EVERY_RUN,
-        **_MORE_FILLS.get(point.diameter, {}),
+        **(START if point.kind == "start" else _MORE_FILLS.get(point.diameter, {})),
         "balls.diameter_mm": point.diameter,
         "balls.mass_kg": point.mass,
         "drive.slip": point.slip,
