@@ -7,6 +7,7 @@ from validation.published import (
     POURED_RINGS,
     RANDOM_CLOSE_PACKING,
     ROWS_AT_LIGHTEST_FILL,
+    SHAPE_TORQUES,
     SOLVER_TORQUES,
     cylinder_porosity,
 )
@@ -18,6 +19,7 @@ __all__ = [
     "POURED_RINGS",
     "RANDOM_CLOSE_PACKING",
     "ROWS_AT_LIGHTEST_FILL",
+    "SHAPE_TORQUES",
     "SOLVER_TORQUES",
     "cylinder_porosity",
 ]

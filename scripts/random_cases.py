@@ -1,8 +1,9 @@
 """Run seeded random clutches at ordinary values. Every one must finish, or name a true jam.
 
-    python scripts/random_cases.py [--count 300] [--first 0]
+    python scripts/random_cases.py [--count 300] [--first 0] [--shapes]
 
 Case N depends on N alone, so `--first N --count 1` runs it again. Exits with 1 if any case fails.
+`--shapes` gives each clutch swept, curved or open vanes, ribs, no rotor or a driven drum; it draws no pours.
 
 Each case is kept cheap without being made calmer. The drum, the speed, the contacts and the share of the
 chamber that is filled are drawn freely. The balls are then made large enough that there are 100 to 500 of
@@ -23,7 +24,7 @@ import numpy as np
 
 from dem.errors import InputError, JamError, SimulationError
 from experiments.case import Case, load_case
-from experiments.case.schema import MM
+from experiments.case.schema import MM, RPM
 from experiments.machine.fit import ball_mass, chamber_area
 from experiments.rigs import rig_class
 from experiments.rigs.clutch import rim_torque, sliding_torque
@@ -55,15 +56,18 @@ class Verdict(NamedTuple):
     detail: str
 
 
-def random_case(number: int) -> tuple[str, Case]:
+def random_case(number: int, *, shaped: bool = False) -> tuple[str, Case]:
     """A kind of test and its case. Only a fill that does not fit is drawn again."""
     rng = np.random.default_rng(number)
     kind = str(rng.choice(list(KINDS), p=list(KINDS.values())))
+    kind = "run" if shaped and kind == "pack" else kind
     fixed = {**_machine(rng), **_contacts(rng), **_solver(rng), "solver.seed": number}
     mix = _mix(rng)
     while True:
         case = load_case(None, fixed)
         case = case.changed(_fill(rng, case, mix, poured=kind == "pack"))
+        if shaped:
+            case = case.changed(_shape(rng, case, needs_rotor=kind != "run"))
         case = case.changed(_test(rng, kind, case))
         try:
             rig_class(kind).check(case)
@@ -119,6 +123,35 @@ def _machine(rng: np.random.Generator) -> Settings:
         "drive.slip": float(rng.choice([0, 1, _spread(rng, 0.002, 1)], p=[0.05, 0.35, 0.6])),
         "drive.gravity_m_s2": 0 if rng.random() < 0.08 else 9.81,
     }
+
+
+def _shape(rng: np.random.Generator, case: Case, *, needs_rotor: bool) -> Settings:
+    """Gaps are drawn either far too narrow for the smallest ball, or wide enough for the largest."""
+    radius, (smallest, *_, largest) = case.drum.radius_mm, sorted(2 * [d / MM for d in case.balls.diameters])
+
+    def gap() -> float:
+        return float(rng.choice([0, _even(rng, 0.01, 0.5) * smallest, _even(rng, 1, 3) * largest]))
+
+    vanes = int(rng.choice([0, 1, case.rotor.vanes], p=[0.25, 0.1, 0.65]))
+    bend = rng.choice([-1, 1]) * radius * _spread(rng, 0.4, 4)
+    ribs = int(rng.integers(1, 13)) if rng.random() < (0.2 if vanes else 0.6) else 0
+    height, no_rotor = radius * _even(rng, 0.03, 0.2), not (vanes or needs_rotor or rng.random() < 0.2)
+    settings = {
+        "rotor.vanes": vanes,
+        "rotor.hub_radius_mm": 0 if no_rotor else case.rotor.hub_radius_mm,
+        "rotor.vane_sweep_deg": _even(rng, -50, 50) if rng.random() < 0.6 else 0,
+        "rotor.vane_bend_radius_mm": float(bend) if rng.random() < 0.3 else None,
+        "rotor.vane_tip_gap_mm": height + _even(rng, 1, 3) * largest if ribs else gap(),
+        "rotor.vane_side_gap_mm": gap() if rng.random() < 0.3 else 0,
+        "drum.ribs": ribs,
+        "drum.rib_height_mm": height,
+        "drum.rib_thickness_mm": radius * _even(rng, 0.01, 0.12),
+        "drive.input": "drum" if no_rotor or rng.random() < 0.3 else "rotor",
+    }
+    if no_rotor:
+        critical = math.sqrt(9.81 / (radius * MM)) / RPM
+        settings["drive.speed_rpm"] = round(critical * _spread(rng, 0.1, 1.5), 1)
+    return settings if vanes == case.rotor.vanes else settings | {"balls.mass_kg": case.balls.mass_kg}
 
 
 def _contacts(rng: np.random.Generator) -> Settings:
@@ -206,10 +239,11 @@ def main() -> None:
     )
     parser.add_argument("--count", type=int, default=300)
     parser.add_argument("--first", type=int, default=0)
+    parser.add_argument("--shapes", action="store_true")
     options = parser.parse_args()
     outcomes: Counter[str] = Counter()
     for number in range(options.first, options.first + options.count):
-        kind, case = random_case(number)
+        kind, case = random_case(number, shaped=options.shapes)
         start = time.process_time()
         outcome, detail = try_case(kind, case)
         outcomes[outcome] += 1

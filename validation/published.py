@@ -24,6 +24,11 @@ LAMMPS_CLUTCH = Source(
     "LAMMPS 22Jul2025: Hertz-Mindlin, modulus 2.1 GPa, restitution 0.5, friction 0.1, six 4 mm vanes, "
     "no gravity; mean of the second half of 12 to 20 revolutions",
 )
+LAMMPS_SHAPES = Source(
+    "another solver",
+    "LAMMPS 22Jul2025, lab frame: Hertz-Mindlin, restitution 0.5, no rolling resistance; mean of the run's "
+    "second half",
+)
 LAMMPS_POUR = Source(
     "another solver",
     "LAMMPS 22Jul2025: modulus 21 MPa, friction 0.1, overfilled from a loose cloud, not tapped; "
@@ -71,6 +76,24 @@ class SolverTorque:
 
 
 @dataclass(frozen=True)
+class ShapeTorque:
+    """In the experiment's drum, with 3.032 kg. With no vanes there is no rotor, and the drum is driven."""
+
+    name: str
+    total: float
+    ci95: float | None  # over the chambers; None for one seed of an open bed
+    vanes: int = 6
+    sweep_deg: float = 0.0
+    diameter: float = 0.008
+    friction: float = 0.1
+    modulus: float = 0.21e9
+    speed_rpm: float = 832.0  # at full slip
+    gravity: float = 0.0
+    revolutions: int = 12
+    source: Source = LAMMPS_SHAPES
+
+
+@dataclass(frozen=True)
 class PouredRing:
     """A pour in the experiment's drum."""
 
@@ -112,6 +135,23 @@ SOLVER_TORQUES = (
     SolverTorque(0.006, 1.137, 1.0, 2.45, 0.14, 2.6, note="still drifting down"),
     SolverTorque(0.008, 1.137, 1.0, 0.03, 0.00, 0.03, note="one layer, rolling like a ball bearing"),
     SolverTorque(0.008, 1.137, 1.0, 2.29, 0.06, 2.35, rolling_friction=0.01),
+)
+
+SHAPE_TORQUES = (
+    ShapeTorque("radial vanes", 19.6, 0.8),
+    ShapeTorque("vanes swept by 25 degrees", 22.6, 0.8, sweep_deg=25.0),
+    ShapeTorque(
+        "tumbling drum",
+        0.87,
+        None,
+        vanes=0,
+        diameter=0.010,
+        friction=0.4,
+        modulus=21e6,
+        speed_rpm=50.0,
+        gravity=9.81,
+        revolutions=8,
+    ),
 )
 
 POURED_RINGS = (

@@ -7,6 +7,7 @@ from typing import Any
 from dem import PHYSICS_VERSION
 from experiments.case import Case
 from experiments.case.sections import leaves
+from experiments.machine.shape import shape_of
 
 NAME_LENGTH = 16
 _DESIGN_ONLY = ("torque_map.", "shaft.", "shoe.", "plate.", "fluid.", "balance.", "sizing.")
@@ -82,7 +83,7 @@ def case_name(kind: str, case: Case) -> str:
     values.update({key: contents.digest for key, contents in case.files.items()})
     if case.balls.bed and kind != "pack":
         values.pop("solver.seed", None)
-    for key in _idle_contact_keys(case):
+    for key in (*_idle_contact_keys(case), *_idle_shape_keys(case)):
         values.pop(key, None)
     if case.solver.precision is None:
         values.pop("solver.max_fills", None)
@@ -96,6 +97,15 @@ def case_name(kind: str, case: Case) -> str:
     kept = {key: _plain(value) for key, value in values.items() if changes_result(kind, key)}
     text = json.dumps([kind, PHYSICS_VERSION, kept], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:NAME_LENGTH]
+
+
+def _idle_shape_keys(case: Case) -> list[str]:
+    """The dimensions of parts that are not there."""
+    vane = ("thickness_mm", "sweep_deg", "bend_radius_mm", "tip_gap_mm", "side_gap_mm")
+    idle = [] if case.rotor.vanes else [f"rotor.vane_{key}" for key in vane]
+    idle += [] if case.rotor.vane_bend_radius_mm else ["rotor.vane_bend_radius_mm"]
+    idle += [] if case.drum.ribs else ["drum.rib_height_mm", "drum.rib_thickness_mm"]
+    return idle + ([] if shape_of(case).has_rotor else ["drive.slip"])
 
 
 def _idle_contact_keys(case: Case) -> list[str]:

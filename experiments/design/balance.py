@@ -20,6 +20,7 @@ from experiments.design.unbalance import GRADES, Unbalance, achieved_grade, angl
 from experiments.display import Block, Displayed
 from experiments.machine.bodies import drum_body, rotor_body
 from experiments.machine.fit import ball_mass, chamber_area, check_clutch, innermost_radius
+from experiments.machine.shape_checks import departures, require_chambers
 from experiments.results.plotting import Plotted
 from experiments.running.progress import Progress, silent
 
@@ -125,6 +126,9 @@ def balance(
     """
     case = load_case(case, settings)
     model = checked_choice("model", model, ("equilibrium", "free_surface", "continuum", "dem"))
+    require_chambers(case, "balance", "`clutch-dem run`, whose series holds the force on each wall")
+    if model != "dem" and (found := departures(case)):
+        raise InputError(f"the even rings of balance need flat radial vanes, but {found[0]}: use --model dem")
     check_clutch(case)
     masses = case.balls.chamber_masses_kg or _worst_fill(case)
     offsets = _offsets(case, model)

@@ -32,6 +32,7 @@ from experiments.machine.fit import (
     missing_share,
 )
 from experiments.machine.motor import belt_ratio, rated_torque
+from experiments.machine.shape_checks import require_chambers
 from experiments.models.continuum import TORQUE_MODELS, Estimate, TorqueModel
 from experiments.models.continuum import model as continuum
 from experiments.results.folder import check_writable, make_folder
@@ -135,6 +136,7 @@ def size(
     drum and rotor until the fill takes about 60 % of the chambers, and chooses balls if the case gives none.
     """
     case, name = load_case(case, settings), cast(TorqueModel, checked_choice("model", model, TORQUE_MODELS))
+    require_chambers(case, "size", "a sweep of balls.mass_kg")
     checked_train(case)
     if propose_drum:
         case = with_proposed_drum(case, required_torque(case), name)

@@ -25,6 +25,7 @@ from experiments.machine.drive_train import DriveTrain
 from experiments.machine.fit import check_clutch
 from experiments.machine.heat import heat_taken, wear_per_joule
 from experiments.machine.motor import belt_ratio, rated_torque
+from experiments.machine.shape_checks import require_chambers
 from experiments.models.continuum import TORQUE_MODELS, TorqueModel
 from experiments.results.folder import check_writable, make_folder
 from experiments.results.plotting import Plotted, save_plot
@@ -116,6 +117,7 @@ def startup(
     the map of `[torque_map]` and keeps its runs in `runs` (by default runs/design) for the next call.
     """
     case, model = load_case(case, settings), checked_choice("model", model, (*TORQUE_MODELS, "dem"))
+    require_chambers(case, "startup", "`clutch-dem transient start`")
     train = checked_train(case)
     check_clutch(case)
     rival_laws(case, 1.0)  # Bad input is refused before any simulation.

@@ -125,13 +125,14 @@ class Shape:
         return self._corner_radius if meets and self.root_radius > self.hub_radius else 0.0
 
     def core_area(self, beyond: float) -> float:
-        """In m2: what lies outside the radius `beyond` of the hollow core, which is a regular polygon."""
+        """In m2, outside the radius `beyond`: the hollow core, a polygon less the vanes' inner halves."""
         if beyond >= self.meeting_radius:
             return 0.0
         side, half_angle = self.root_radius, math.pi / self.rotor.vanes
         cut = math.acos(min(side / beyond, 1.0))
-        corner = side**2 * (math.tan(half_angle) - math.tan(cut)) - beyond**2 * (half_angle - cut)
-        return self.rotor.vanes * corner
+        edge = side * (math.tan(half_angle) - math.tan(cut))
+        corner = side * edge - beyond**2 * (half_angle - cut)
+        return self.rotor.vanes * (corner - edge * self._line.thickness)
 
     def is_walled_in(self, position: Floats) -> NDArray[np.bool_]:
         """Which of (n, 3) points lie in the hollow core."""

@@ -60,6 +60,15 @@ def departures(case: Case) -> list[str]:
     return [text for text, holds in found.items() if holds]
 
 
+def beyond_the_models(case: Case) -> list[str]:
+    if not (found := departures(case)):
+        return []
+    return [
+        "this shape is beyond the continuum models, which take a driven rotor with flat radial vanes and "
+        f"sealed chambers in a smooth drum ({'; '.join(found)}): use `clutch-dem run`"
+    ]
+
+
 def require_chambers(case: Case, what: str, instead: str) -> None:
     """Refuse, for `what`, all but a driven rotor with sealed chambers in a smooth drum."""
     shape = shape_of(case)

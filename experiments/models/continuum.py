@@ -11,6 +11,8 @@ from experiments.case.schema import MM
 from experiments.display import Block, Displayed, Table
 from experiments.machine.fit import chamber_capacity, innermost_radius
 from experiments.machine.gravity import gravity_warnings
+from experiments.machine.shape import shape_of
+from experiments.machine.shape_checks import beyond_the_models, check_shape
 from experiments.models import equilibrium
 from experiments.models.friction import inner_friction, law_warnings, with_side_friction
 from experiments.results.plotting import Plotted
@@ -46,6 +48,7 @@ class Estimate(Displayed, Plotted):
         if model != "equilibrium":
             return self.warnings
         return (
+            *beyond_the_models(self.case),
             *_gravity_warnings(self.case),
             *equilibrium.range_warnings(self.case, self._mass),
             *law_warnings(self.case),
@@ -162,6 +165,10 @@ def _drum(case: Case) -> dict[str, float]:
 
 
 def _check_drum(case: Case) -> None:
+    if case.rotor.vanes < 2:
+        raise InputError(*beyond_the_models(case))
+    if not shape_of(case).is_plain:
+        check_shape(case)
     largest, room = max(case.balls.diameters) / MM, min(case.drum.radius_mm, case.drum.width_mm)
     if largest >= room:
         raise InputError(
@@ -200,7 +207,7 @@ def _gravity_warnings(case: Case) -> list[str]:
 
 
 def _range_warnings(case: Case, fill: Fill) -> list[str]:
-    diameter, warnings = case.balls.mean_diameter, _gravity_warnings(case)
+    diameter, warnings = case.balls.mean_diameter, [*beyond_the_models(case), *_gravity_warnings(case)]
     if (depth := _depth(case, fill)) < THIN_FILL:
         warnings.append(
             f"the fill is only {depth:.2g} balls deep, where the paper and free-surface models can be far "
