@@ -1,9 +1,10 @@
 """Run seeded random clutches at ordinary values. Every one must finish, or name a true jam.
 
-    python scripts/random_cases.py [--count 300] [--first 0] [--shapes]
+    python scripts/random_cases.py [--count 300] [--first 0] [--shapes] [--laws]
 
 Case N depends on N alone, so `--first N --count 1` runs it again. Exits with 1 if any case fails.
 `--shapes` gives each clutch swept, curved or open vanes, ribs, no rotor or a driven drum; it draws no pours.
+`--laws` adds oil, static, tabled and twisting friction, and walls of other materials.
 
 Each case is kept cheap without being made calmer. The drum, the speed, the contacts and the share of the
 chamber that is filled are drawn freely. The balls are then made large enough that there are 100 to 500 of
@@ -56,13 +57,15 @@ class Verdict(NamedTuple):
     detail: str
 
 
-def random_case(number: int, *, shaped: bool = False) -> tuple[str, Case]:
+def random_case(number: int, *, shaped: bool = False, laws: bool = False) -> tuple[str, Case]:
     """A kind of test and its case. Only a fill that does not fit is drawn again."""
     rng = np.random.default_rng(number)
     kind = str(rng.choice(list(KINDS), p=list(KINDS.values())))
     kind = "run" if shaped and kind == "pack" else kind
     fixed = {**_machine(rng), **_contacts(rng), **_solver(rng), "solver.seed": number}
     mix = _mix(rng)
+    if laws:
+        fixed |= _laws(np.random.default_rng([number, 1]), fixed["contact.friction"])
     while True:
         case = load_case(None, fixed)
         case = case.changed(_fill(rng, case, mix, poured=kind == "pack"))
@@ -85,7 +88,7 @@ def try_case(kind: str, case: Case) -> Verdict:
         with tempfile.TemporaryDirectory() as folder:
             summary = run_rig(kind, case, out=folder, engine="numba", threads=1).summary
     except JamError as error:
-        rough = max(case.contact.friction, case.contact.friction_on_walls) >= LEAST_JAMMING_FRICTION
+        rough = case.contact.highest_friction >= LEAST_JAMMING_FRICTION
         return Verdict("jammed" if rough else "FAILED", str(error))
     except (InputError, SimulationError) as error:
         return Verdict("FAILED", str(error))
@@ -167,6 +170,26 @@ def _contacts(rng: np.random.Generator) -> Settings:
     }
 
 
+def _laws(rng: np.random.Generator, friction: float) -> Settings:
+    """Each of the contact law's parts, and each member's material, in about half of the cases."""
+    speeds = np.cumsum([0, *(_spread(rng, 0.01, 5) for _ in range(3))]).tolist()
+    table = [[speed, friction * (_even(rng, 0.4, 1.3) if speed else 1)] for speed in speeds]
+    drawn: Settings = {
+        "contact.static_friction": min(friction * _even(rng, 1, 2.5), 1.0),
+        "contact.friction_table": table,
+        "contact.twisting": True,
+        "contact.side_wall_friction": float(rng.choice([0, _even(rng, 0.02, 0.6)])),
+        "contact.vane_friction": _even(rng, 0, 0.6),
+        "contact.rib_friction": _even(rng, 0, 0.6),
+        "oil.viscosity_pa_s": _spread(rng, 0.003, 3),
+    }
+    for member in ("drum", "rotor"):
+        keys = ("density_kg_m3", "youngs_modulus_gpa", "poisson_ratio", "restitution")
+        values = (*MATERIALS[str(rng.choice(list(MATERIALS)))], _even(rng, 0.1, 0.95))
+        drawn[f"wall_material.{member}"] = dict(zip(keys, values, strict=True))
+    return {key: value for key, value in drawn.items() if rng.random() < 0.5}
+
+
 def _solver(rng: np.random.Generator) -> Settings:
     return {
         "solver.run_in_revolutions": float(rng.choice([0, 1, 2])),
@@ -240,10 +263,11 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=300)
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--shapes", action="store_true")
+    parser.add_argument("--laws", action="store_true")
     options = parser.parse_args()
     outcomes: Counter[str] = Counter()
     for number in range(options.first, options.first + options.count):
-        kind, case = random_case(number, shaped=options.shapes)
+        kind, case = random_case(number, shaped=options.shapes, laws=options.laws)
         start = time.process_time()
         outcome, detail = try_case(kind, case)
         outcomes[outcome] += 1

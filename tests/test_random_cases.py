@@ -14,6 +14,11 @@ def test_a_random_clutch_finishes_or_names_a_jam(number):
     assert outcome != "FAILED", detail
 
 
+def test_a_random_clutch_in_oil_and_of_other_materials_finishes():
+    outcome, detail = try_case(*random_case(4, laws=True))
+    assert outcome != "FAILED", detail
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "torque"),

@@ -181,7 +181,7 @@ def _contact_parts(summary: Summary) -> Facts:
         film = "no ball on the inner wall"
         if oil["film_um"] is not None:
             film = f"film {oil['film_um']:.2g} um, {oil['film_over_roughness']:.2g} of the roughness"
-            film += f": {oil['regime']} lubrication"
+            film += f", at the end: {oil['regime']} lubrication"
         facts.append(("Oil", f"{oil['viscosity_pa_s']:.3g} Pa s, {film}"))
     return facts
 
