@@ -46,6 +46,7 @@ class WallCells:
     span: tuple[float, float] = (0.0, 2 * math.pi)  # rad: the chambers that were mapped
     vanes: tuple[float, ...] = ()  # rad
     note: str = ""  # when, and of which balls
+    lean: Floats | None = None  # rad: how far a swept vane lies ahead of its angle, at each of `edges`
 
     @property
     def title(self) -> str:

@@ -8,9 +8,10 @@ import numpy as np
 
 from dem.errors import InputError
 from dem.system import Floats
-from experiments.analysis.wall_cells import WallCells
+from experiments.analysis.wall_cells import Measure, WallCells
 from experiments.case.schema import MM
 from experiments.display import Block, Displayed, Table, rounded
+from experiments.machine.shape import shape_of
 from experiments.results.frames import Snapshot
 from experiments.results.plotting import Plotted
 from experiments.results.recording import Recording
@@ -29,24 +30,35 @@ class WallMap(WallCells, Displayed, Plotted):
     """The cells of one wall, which print as a summary and `plot` unrolled."""
 
     def blocks(self) -> list[Block]:
-        measure, shown = self.measure, self.values[self.covered] * self.measure.per_si
-        mean = np.average(shown.mean(axis=0), weights=self.band_areas)
-        facts = [
-            (self.title, "; ".join(filter(None, [measure.name.lower(), self.note, measure.caveat]))),
-            ("Mean", f"{rounded(mean, 3)} {measure.unit}"),
-            ("Largest", f"{rounded(shown.max(), 3)} {measure.unit}"),
-        ]
-        return [Table(facts)]
+        return map_facts(self.title, self.measure, self.note, self.values[self.covered], self.band_areas)
 
     def figure(self) -> "Figure":
         from experiments.analysis.wall_plot import unrolled
 
         return unrolled([self])
 
+    def sums(self, recording: Recording, snapshot: Snapshot, amounts: Floats) -> Floats:
+        return cell_sums(self, recording, snapshot, amounts)
+
+    def per_area(self, recording: Recording, sums: Floats, smoothing: float) -> "WallMap":
+        return per_area(self, recording, sums, smoothing)
+
+
+def map_facts(title: str, measure: Measure, note: str, values: Floats, areas: Floats) -> list[Block]:
+    """The short summary of a map, whose `values` lie on cells in proportion to `areas`."""
+    shown = values * measure.per_si
+    mean = np.average(shown, weights=np.broadcast_to(areas, shown.shape))
+    facts = [
+        (title, "; ".join(filter(None, [measure.name.lower(), note, measure.caveat]))),
+        ("Mean", f"{rounded(mean, 3)} {measure.unit}"),
+        ("Largest", f"{rounded(shown.max(), 3)} {measure.unit}"),
+    ]
+    return [Table(facts)]
+
 
 def chamber_span(recording: Recording) -> tuple[float, float]:
-    """The angles between which the recording's balls lie, in rad in the rotor's axes."""
-    vanes, chambers = recording.result.case.rotor.vanes, recording.chambers
+    """The angles between which the recording's balls meet the inner wall, in rad in the rotor's axes."""
+    vanes, chambers = len(recording.result.system.walls), recording.chambers
     if recording.is_ring or vanes < 2:
         return 0.0, 2 * math.pi
     return 2 * math.pi * chambers.start / vanes, 2 * math.pi * chambers.stop / vanes
@@ -54,8 +66,8 @@ def chamber_span(recording: Recording) -> tuple[float, float]:
 
 def part_shown(recording: Recording) -> str:
     """Such as "Chamber 2 of 6", or nothing if the recording has them all."""
-    case, first, last = recording.result.case, recording.chambers.start + 1, recording.chambers.stop
-    name, count = ("Pour", case.packing.pours) if recording.is_ring else ("Chamber", case.rotor.vanes)
+    first, last = recording.chambers.start + 1, recording.chambers.stop
+    name, count = "Pour" if recording.is_ring else "Chamber", len(recording.result.system.walls)
     if last - first + 1 >= count:
         return ""
     return f"{name} {first} of {count}" if first == last else f"{name}s {first} to {last} of {count}"
@@ -85,10 +97,15 @@ def blank_map(recording: Recording, wall: str, cells: tuple[int, int] | None = N
     if min(cells) < 1:
         raise InputError(f"cells = {cells} must be at least 1 each way")
     angle_edges, edges = np.linspace(0, 2 * math.pi, cells[0] + 1), np.linspace(low, high, cells[1] + 1)
-    vanes = () if recording.is_ring else tuple(np.linspace(0, 2 * math.pi, case.rotor.vanes, endpoint=False))
-    return WallMap(
-        wall, level, angle_edges, edges, np.zeros(cells), span=chamber_span(recording), vanes=vanes
-    )
+    grid = WallMap(wall, level, angle_edges, edges, np.zeros(cells), span=chamber_span(recording))
+    if recording.is_ring or not case.rotor.vanes:
+        return grid
+    shape, vanes = shape_of(case), tuple(np.linspace(0, 2 * math.pi, case.rotor.vanes, endpoint=False))
+    if wall == "inner" or not (shape.sweep or case.rotor.vane_bend_radius_mm):
+        return replace(grid, vanes=vanes)
+    # A swept chamber's side lies between no two angles.
+    lean = np.where(edges < shape.root_radius, np.nan, shape.vane_angle(edges))
+    return replace(grid, vanes=vanes, lean=lean, span=(0.0, 2 * math.pi))
 
 
 def map_note(recording: Recording, wall: str, when: str) -> str:
@@ -113,9 +130,7 @@ def cell_sums(grid: WallMap, recording: Recording, snapshot: Snapshot, amounts: 
 
 def per_area(grid: WallMap, recording: Recording, sums: Floats, smoothing: float) -> WallMap:
     """Each cell's sum over its area, after a Gaussian blur of `smoothing` diameters that keeps the total."""
-    if not (math.isfinite(smoothing) and smoothing >= 0):
-        raise InputError(f"smoothing = {smoothing} must be 0 or more ball diameters")
-    if sigma := smoothing * recording.result.case.balls.mean_diameter:
+    if sigma := blur_length(recording, smoothing):
         # Mirror images in both edges keep an even load even.
         sources = (grid.centres, 2 * grid.edges[0] - grid.centres, 2 * grid.edges[-1] - grid.centres)
         shares = sum(_bell(source[:, None] - grid.centres, sigma) for source in sources) * grid.band_areas
@@ -126,6 +141,13 @@ def per_area(grid: WallMap, recording: Recording, sums: Floats, smoothing: float
         spectrum = np.fft.rfft(sums, axis=0) * np.fft.rfft(around / around.sum(axis=0), axis=0)
         sums = np.maximum(np.fft.irfft(spectrum, len(angles), axis=0), 0.0)
     return replace(grid, values=sums * len(sums) / grid.band_areas)
+
+
+def blur_length(recording: Recording, smoothing: float) -> float:
+    """In m."""
+    if not (math.isfinite(smoothing) and smoothing >= 0):
+        raise InputError(f"smoothing = {smoothing} must be 0 or more ball diameters")
+    return smoothing * recording.result.case.balls.mean_diameter
 
 
 def _bell(distance: Floats, sigma: float) -> Floats:

@@ -1,7 +1,7 @@
 """Wall maps unrolled on the page, each beside its mean round the drum."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from matplotlib.cm import ScalarMappable
@@ -9,36 +9,90 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from experiments.analysis.wall_cells import WallCells
+from dem.system import Floats
+from experiments.analysis.wall_cells import Measure, WallCells
+from experiments.analysis.wall_sides import Side, sides_of
 from experiments.case.schema import MM
 from validation.figures import COLOURS, new_figure
 
 PALETTE = "YlOrRd"
-WIDTH_IN, ROW_IN, TITLES_IN = 7.5, 1.75, 0.75
+WIDTH_IN, ROW_IN, PART_ROW_IN, TITLES_IN = 7.5, 1.75, 2.2, 0.75
 
 
-def unrolled(maps: Sequence[WallCells], limits: tuple[float, float] | None = None) -> Figure:
+class PartValues(Protocol):
+    """What is drawn of a `PartMap`."""
+
+    @property
+    def title(self) -> str: ...
+    @property
+    def facets(self) -> Floats: ...
+    @property
+    def values(self) -> Floats: ...
+    @property
+    def measure(self) -> Measure: ...
+    @property
+    def note(self) -> str: ...
+
+
+def unrolled(maps: Sequence[WallCells | PartValues], limits: tuple[float, float] | None = None) -> Figure:
     """A row for each wall, all on one colour bar, which reaches the largest value unless given `limits`."""
     first, measure = maps[0], maps[0].measure
-    shown = np.concatenate([each.values[each.covered].ravel() for each in maps]) * measure.per_si
+    round_walls = [each for each in maps if isinstance(each, WallCells)]
+    parts = [
+        (each.title, sides_of(each.facets, each.values)) for each in maps if not isinstance(each, WallCells)
+    ]
+    values = [each.values[each.covered] for each in round_walls] + [
+        s.values for _, sides in parts for s in sides
+    ]
+    shown = np.concatenate([each[np.isfinite(each)] for each in values]) * measure.per_si
     low, high = limits or (0.0, float(shown.max()) or 1.0)
     colours = ScalarMappable(Normalize(low, high), PALETTE)
-    size = WIDTH_IN, TITLES_IN + ROW_IN * len(maps)
-    layout = {"squeeze": False, "sharex": "col", "sharey": "row", "width_ratios": (5, 1.2)}
+    size = WIDTH_IN, TITLES_IN + ROW_IN * len(round_walls) + PART_ROW_IN * len(parts)
+    layout = {"squeeze": False, "width_ratios": (5, 1.2)}
     figure, rows = new_figure(len(maps), 2, size, **layout)
-    for wall_map, (sheet, beside) in zip(maps, rows, strict=True):
-        _draw_sheet(sheet, wall_map, colours)
-        beside.plot(wall_map.values[wall_map.covered].mean(axis=0) * measure.per_si, wall_map.centres / MM)
-    sheet, beside = rows[-1]
-    turning = " from the first vane, in the direction of rotation" if first.vanes else " round the drum"
-    sheet.set_xlabel(f"Angle{turning} (degrees)")
-    beside.set(xlabel=f"Mean ({measure.unit})", xlim=(0, None))
+    _draw_round_walls(round_walls, rows[: len(round_walls)], colours)
+    for (title, sides), row in zip(parts, rows[len(round_walls) :], strict=True):
+        _draw_part(title, sides, row, colours, measure.per_si)
     beyond = ("neither", "min", "max", "both")[int(shown.min() < low) + 2 * int(shown.max() > high)]
     label = f"{measure.name} ({measure.unit})"
-    figure.colorbar(colours, ax=rows, label=label, extend=beyond, aspect=12 * len(maps), pad=0.02)
-    remarks = first.note, measure.caveat, "black lines mark the vanes" if first.vanes else ""
-    figure.suptitle("; ".join(filter(None, remarks)), size="medium")
+    figure.colorbar(colours, ax=figure.axes, label=label, extend=beyond, aspect=12 * len(maps), pad=0.02)
+    vanes = "black lines mark the vanes" if any(each.vanes for each in round_walls) else ""
+    figure.suptitle("; ".join(filter(None, (first.note, measure.caveat, vanes))), size="medium")
     return figure
+
+
+def _draw_round_walls(maps: list[WallCells], rows: Any, colours: ScalarMappable) -> None:
+    for wall_map, (sheet, beside) in zip(maps, rows, strict=True):
+        measure, is_last = wall_map.measure, wall_map is maps[-1]
+        beside.sharey(sheet)
+        beside.sharex(rows[0][1])
+        _draw_sheet(sheet, wall_map, colours)
+        beside.plot(wall_map.values[wall_map.covered].mean(axis=0) * measure.per_si, wall_map.centres / MM)
+        beside.tick_params(labelleft=False, labelbottom=is_last)
+        sheet.tick_params(labelbottom=is_last or wall_map.span != maps[-1].span)
+        if is_last:
+            turning = (
+                " from the first vane, in the direction of rotation" if wall_map.vanes else " round the drum"
+            )
+            sheet.set_xlabel(f"Angle{turning} (degrees)")
+            beside.set(xlabel=f"Mean ({measure.unit})", xlim=(0, None))
+
+
+def _draw_part(title: str, sides: list[Side], row: Any, colours: ScalarMappable, per_si: float) -> None:
+    """In place of the row's two axes, one for each side."""
+    figure, place = row[0].figure, row[0].get_subplotspec()
+    cells = place.get_gridspec()[place.rowspan.start, :].subgridspec(1, len(sides))
+    for axes in row:
+        axes.remove()
+    for side, cell in zip(sides, cells, strict=True):
+        sheet = figure.add_subplot(cell)
+        sheet.pcolormesh(
+            *side.edges, side.values.T * per_si, cmap=colours.cmap, norm=colours.norm, rasterized=True
+        )
+        sheet.set(xlabel=side.labels[0], ylabel=side.labels[1])
+        sheet.set_title(f"{title}, {side.name}", loc="left", size="medium")
+        sheet.spines[:].set_visible(True)
+        sheet.grid(False)
 
 
 def _draw_sheet(sheet: Any, wall_map: WallCells, colours: ScalarMappable) -> None:
@@ -52,7 +106,11 @@ def _draw_sheet(sheet: Any, wall_map: WallCells, colours: ScalarMappable) -> Non
         extent=(0, 360, wall_map.edges[0] / MM, wall_map.edges[-1] / MM),
     )
     for angle in np.degrees(wall_map.vanes):
-        sheet.axvline(angle, color=COLOURS[0], linewidth=1.2)
+        if wall_map.lean is None:
+            sheet.axvline(angle, color=COLOURS[0], linewidth=1.2)
+        else:
+            lines = angle + np.degrees(wall_map.lean)[:, None] + [-360, 0, 360]
+            sheet.plot(lines, wall_map.edges / MM, color=COLOURS[0], linewidth=1.2)
     sheet.set_xlim(np.degrees(wall_map.span))
     sheet.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 1.5, 3, 6, 10]))
     sheet.set_ylabel("Axial position (mm)" if wall_map.wall == "inner" else "Radius (mm)")

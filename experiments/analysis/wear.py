@@ -1,7 +1,7 @@
-"""Archard's wear of the drum: volume = K/H x normal force x distance slid = K/(H mu) x sliding heat.
+"""Archard's wear of the walls: volume = K/H x normal force x distance slid = K/(H mu) x sliding heat.
 
 The series holds each wall's sliding heat, summed over every step; the frames only say where on the wall it
-falls. The drum slides under the bed, so each map is the same all the way round.
+falls. The drum slides under the bed, so the maps of its round walls are the same all the way round.
 """
 
 import math
@@ -13,7 +13,8 @@ import numpy as np
 from dem.errors import InputError
 from dem.system import Floats
 from experiments.analysis.wall_cells import Measure
-from experiments.analysis.wall_grid import SMOOTHING, WallMap, blank_map, cell_sums, map_note, per_area
+from experiments.analysis.wall_grid import SMOOTHING, WallMap, map_note
+from experiments.analysis.wall_parts import AnyMap, empty_map, wall_numbers
 from experiments.case import Case
 from experiments.machine.contacts import friction_points, surface_of
 from experiments.machine.heat import archard, wearing_friction
@@ -25,11 +26,11 @@ from experiments.results.recording import Recording
 class Wear:
     """What one wall loses over a span of time."""
 
-    depth: WallMap  # m; its `total` is the volume in m3
+    depth: AnyMap  # m; its `total` is the volume in m3
     duration: float  # s
 
     @property
-    def rate(self) -> WallMap:
+    def rate(self) -> AnyMap:
         """The mean over the span, in m/s."""
         measure = replace(self.depth.measure, unit="µm/h", per_si=1e6 * 3600)
         return replace(self.depth, values=self.depth.values / (self.duration or math.inf), measure=measure)
@@ -54,20 +55,20 @@ class WearHistory:
         wear_coefficient, hardness = wear_constants(recording, wear_coefficient, hardness)
         result = recording.result
         case = result.case
-        if not has_wear(case):
+        if not has_wear(case, "rotor" if surface_of(wall) == "vanes" else "drum"):
             raise InputError("wear is found from sliding heat, and this run's walls have no friction")
         self._recording, self._smoothing = recording, smoothing
-        grid = blank_map(recording, wall)
+        grid = empty_map(recording, wall)
         measure = Measure("Wear", "nm", 1e9, f"K {wear_coefficient:g}, H {hardness / 1e9:g} GPa assumed")
-        self._grid = WallMap(
-            wall, grid.level, grid.angle_edges[[0, -1]], grid.edges, grid.values[:1], measure
-        )
+        if isinstance(grid, WallMap):
+            grid = WallMap(wall, grid.level, grid.angle_edges[[0, -1]], grid.edges, grid.values[:1])
+        self._grid: AnyMap = replace(grid, measure=measure)
         self._rubbing = cache(self._find_rubbing)
         self._ends, heat, friction = np.zeros(1), np.zeros(0), 1.0
         if result.series.samples:
             self._ends = np.concatenate([[0.0], result.series["time"]])
-            heat = result.series["wall_sliding_heat"][:, recording.chambers, result.wall_names.index(wall)]
-            heat = heat.sum(axis=1)
+            heat = result.series["wall_sliding_heat"][:, recording.chambers]
+            heat = heat[..., wall_numbers(recording, wall)].sum(axis=(1, 2))
             friction = wearing_friction(case, surface_of(wall), sample_slips(case, result.series))
         self._volumes = np.concatenate(
             [[0.0], np.cumsum(heat * archard(wear_coefficient, hardness, friction))]
@@ -84,7 +85,7 @@ class WearHistory:
             sums += volumes[frame] * self._shares(int(frame))
         note = map_note(self._recording, self._grid.wall, f"from {start:.3f} to {end:.3f} s")
         grid = replace(self._grid, note=note)
-        return Wear(per_area(grid, self._recording, sums, self._smoothing), float(end - start))
+        return Wear(grid.per_area(self._recording, sums, self._smoothing), float(end - start))
 
     def around(self, frame: int) -> Wear:
         """Over the time that is nearer to this frame than to any other."""
@@ -100,21 +101,23 @@ class WearHistory:
         for other in sorted(range(len(self._recording)), key=lambda other: abs(other - frame)):
             if (sums := self._rubbing(other)).any():
                 return sums / sums.sum()
-        return self._grid.band_areas[None] / self._grid.band_areas.sum()
+        areas = self._grid.band_areas[None] if isinstance(self._grid, WallMap) else self._grid.areas
+        return areas / areas.sum()
 
     def _find_rubbing(self, frame: int) -> Floats:
         """The sliding power on each band, or its load if nothing slides just then."""
         snapshot = self._recording[frame]
         power, load = (
-            cell_sums(self._grid, self._recording, snapshot, amounts)
+            self._grid.sums(self._recording, snapshot, amounts)
             for amounts in (snapshot.walls.sliding_power, snapshot.walls.normal_force)
         )
         return power if power.any() else load
 
 
-def has_wear(case: Case) -> bool:
-    """Whether any of the drum's walls has friction, and so sliding heat to find wear from."""
-    return any(mu for surface in ("inner", "sides") for _, mu in friction_points(case, surface))
+def has_wear(case: Case, member: str = "drum") -> bool:
+    """Whether any of this member's walls has friction, and so sliding heat to find wear from."""
+    surfaces = ["vanes"] if member == "rotor" else ["inner", "sides", *["ribs"] * bool(case.drum.ribs)]
+    return any(mu for surface in surfaces for _, mu in friction_points(case, surface))
 
 
 def wear_constants(

@@ -43,10 +43,13 @@ def command(
         tuple[float, float] | None,
         typer.Option(metavar="LOW HIGH", help="Of the first colour bar, in its unit."),
     ] = None,
-    axes: Annotated[str, _choice("axes", "Frame of reference")] = "rotor",
+    axes: Annotated[
+        str | None, _choice("axes", "Frame of reference; by default the rotor's, if it is driven")
+    ] = None,
     balls: Annotated[str, _choice("balls", "Their size")] = "auto",
     chains: Annotated[bool, typer.Option("--chains", help="Draw the force chains.")] = False,
-    walls: Annotated[str, _choice("walls", "Map on the drum")] = "none",
+    walls: Annotated[str, _choice("walls", "Map on the walls")] = "none",
+    mapped: Annotated[str, _choice("mapped", "Whose walls carry the map")] = "drum",
     slice: Annotated[str, _choice("slice", "Field on the plane of --clip, or else z=0")] = "none",
     drum: Annotated[str, _choice("drum", "How it is drawn")] = "cut",
     rotor: Annotated[bool, typer.Option(help="Draw the rotor, or a ring's core.")] = True,
@@ -66,7 +69,7 @@ def command(
         typer.Option(metavar="X Y Z", help="The point in the middle of the picture, in mm."),
     ] = None,
     scale_bar: Annotated[bool, typer.Option(help="Draw the scale bar.")] = True,
-    arrow: Annotated[bool, typer.Option(help="Draw which way the rotor turns.")] = True,
+    arrow: Annotated[bool, typer.Option(help="Draw which way the input turns.")] = True,
     legend: Annotated[bool, typer.Option(help="Draw the trace and the colour bars.")] = True,
     wear_coefficient: Annotated[
         float | None, typer.Option(metavar="K", help="Archard's; by default the case's.")
@@ -92,7 +95,9 @@ def command(
     from experiments.view.viewer import View, check_target
 
     targets = {kind: check_target(file, kind) for kind, file in files.items() if file}
-    chosen: dict[str, Any] = {} if colour is None else {"colour": colour}
+    chosen: dict[str, Any] = {
+        name: value for name, value in (("colour", colour), ("axes", axes)) if value is not None
+    }
     view = View(
         source,
         parse_settings(settings or ()),
@@ -100,10 +105,10 @@ def command(
         frame=frame,
         chamber=chamber,
         limits=limits,
-        axes=axes,
         balls=balls,
         chains=chains,
         walls=walls,
+        mapped=mapped,
         slice=slice,
         drum=drum,
         rotor=rotor,

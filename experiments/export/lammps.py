@@ -41,7 +41,7 @@ def write_data(selection: Selection, path: Path) -> None:
             f"clutch-dem export, format {FORMAT_VERSION}; si, {selection.axes} axes; time {shafts.time:.9g}, "
             f"rotor angle {shafts.rotor_angle % (2 * np.pi):.12g}, rotor speed {shafts.rotor_speed:.12g}, "
             f"drum speed {shafts.drum_speed:.12g}, "
-            f"drum lead {np.arctan2(shafts.lead_sin, shafts.lead_cos):.12g}\n\n"
+            f"drum lead {snapshot.lead:.12g}\n\n"
             f"{len(ids)} atoms\n1 atom types\n\n"
         )
         for axis, (low, high) in zip("xyz", _box(selection, snapshot), strict=True):

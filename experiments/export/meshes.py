@@ -2,17 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, TypeAlias
+from functools import cache, cached_property, partial
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
 from dem.system import Floats
 from experiments.analysis.pressure import pressure_map
-from experiments.analysis.wall_grid import drum_walls
+from experiments.analysis.wall_grid import WallMap, drum_walls
+from experiments.analysis.wall_parts import PartMap, part_walls
 from experiments.analysis.wear import WearHistory, has_wear
 from experiments.export.selection import Selection
 from experiments.machine.geometry import quads, turned
+from experiments.machine.shape import shape_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,13 +37,23 @@ Part: TypeAlias = Callable[[int], Mesh]
 def parts(selection: Selection) -> dict[str, Part]:
     """By the names of their files. Nothing is read or built until a mesh is asked for."""
     meshes = _Meshes(selection)
-    rotor: dict[str, Part] = {} if selection.recording.is_ring else {"rotor": meshes.rotor}
-    return {"balls": meshes.balls, "contacts": meshes.contacts, "walls": meshes.walls, **rotor}
+    recording, found = (
+        selection.recording,
+        {"balls": meshes.balls, "contacts": meshes.contacts, "walls": meshes.walls},
+    )
+    if not recording.is_ring and shape_of(recording.result.case).has_rotor:
+        found["rotor"] = meshes.rotor
+    for member in ("drum", "rotor"):
+        if part_walls(recording, member):
+            found[f"{member}_parts"] = partial(meshes.parts_of, member)
+    return found
 
 
 class _Meshes:
     def __init__(self, selection: Selection) -> None:
         self._recording, self._axes, self._ids = selection.recording, selection.axes, selection.ids
+        self._history = cache(partial(WearHistory, self._recording))
+        self._welded: dict[str, tuple[Floats, np.ndarray]] = {}
 
     def balls(self, frame: int) -> Mesh:
         snapshot = self._recording[frame].seen_from(self._axes)
@@ -63,15 +75,16 @@ class _Meshes:
     def walls(self, frame: int) -> Mesh:
         """With the pressure, and where there is friction the depth worn so far."""
         recording = self._recording
-        maps = [pressure_map(recording, wall, [frame]) for wall in drum_walls(recording)]
+        maps = [cast(WallMap, pressure_map(recording, wall, [frame])) for wall in drum_walls(recording)]
         grids = [each.corners(each.angle_edges) for each in maps]
         starts = np.cumsum([0, *(grid.size // 3 for grid in grids[:-1])])
         data = {
             "wall": np.repeat(np.arange(len(maps), dtype=np.int32), [each.values.size for each in maps]),
             "pressure": np.concatenate([each.values.ravel() for each in maps]),
         }
-        if self._wear:
-            depths = (history.between(0.0, recording.times[frame]).depth.profile for history in self._wear)
+        if has_wear(recording.result.case):
+            worn = (self._history(each.wall).between(0.0, recording.times[frame]) for each in maps)
+            depths = (each.depth.values[0] for each in worn)
             data["wear_depth"] = np.concatenate([np.tile(depth, len(maps[0].values)) for depth in depths])
         points = np.concatenate([grid.reshape(-1, 3) for grid in grids])
         cells = np.concatenate(
@@ -82,17 +95,31 @@ class _Meshes:
     def rotor(self, frame: int) -> Mesh:
         return Mesh(self._turned(self._rotor.points, frame), self._rotor.regular_faces)
 
+    def parts_of(self, member: str, frame: int) -> Mesh:
+        """The ribs, hub, vanes or mesh, with the maps of `walls`. `wall` numbers the parts that it has."""
+        recording, walls = self._recording, part_walls(self._recording, member)
+        maps = [cast(PartMap, pressure_map(recording, wall, [frame])) for wall in walls]
+        data = {
+            "wall": np.repeat(np.arange(len(maps), dtype=np.int32), [each.values.size for each in maps]),
+            "pressure": np.concatenate([each.values for each in maps]),
+        }
+        if has_wear(recording.result.case, member):
+            worn = (self._history(wall).between(0.0, recording.times[frame]).depth for wall in walls)
+            data["wear_depth"] = np.concatenate([each.values for each in worn])
+        if member not in self._welded:
+            from packing.mesh_solid import welded
+
+            self._welded[member] = welded(np.concatenate([each.facets for each in maps]))
+        points, cells = self._welded[member]
+        points = turned(points, recording[frame].lead) if member == "drum" else points
+        return Mesh(self._turned(points, frame), cells, cell_data=data)
+
     def _turned(self, points: Floats, frame: int) -> Floats:
         return turned(points, self._recording[frame].angle_in(self._axes))
-
-    @cached_property
-    def _wear(self) -> list[WearHistory]:
-        walls = drum_walls(self._recording) if has_wear(self._recording.result.case) else ()
-        return [WearHistory(self._recording, wall) for wall in walls]
 
     @cached_property
     def _rotor(self) -> Any:
         from experiments.machine.solids import Apparatus
 
         first, *others = Apparatus.of(self._recording.result.case, is_ring=False).rotor(0.0)
-        return first.append_polydata(*others)
+        return first.append_polydata(*others) if others else first

@@ -1,5 +1,6 @@
 """Frames for viewing: one small file each, so memory stays bounded and a kill loses none."""
 
+import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -51,6 +52,11 @@ class Snapshot:
     def angle_in(self, axes: str) -> float:
         """How far the rotor has turned in the "lab" or "rotor" axes, in rad."""
         return self.shafts.rotor_angle if axes == "lab" else 0.0
+
+    @property
+    def lead(self) -> float:
+        """How far the drum has turned ahead of the rotor, in rad, within half a turn."""
+        return math.atan2(self.shafts.lead_sin, self.shafts.lead_cos)
 
     def seen_from(self, axes: str) -> "Snapshot":
         """As stored for "rotor"; for "lab", v + w x r and spin + w, all turned with the rotor."""

@@ -49,7 +49,7 @@ def filled_round_meshes(case: Case) -> tuple[System, State]:
 def _fits(case: Case, space: int, radius: float, points: Floats) -> NDArray[np.bool_]:
     """Where a ball lies ahead of the vane `space`, and touches nothing."""
     shape = shape_of(case)
-    free = shape.chamber_at(points) == space
+    free = (shape.chamber_at(points) == space) & ~shape.is_walled_in(points)
     for wall in shape.walls(space * shape.sealed):
         free &= clearance(wall, from_rows(Vec3, points)).distance > radius * (1 - 1e-9)
     if count := int(free.sum()):

@@ -7,6 +7,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "axes": ("rotor", "lab"),
     "balls": ("auto", "full", "small", "hidden"),
     "walls": ("none", "pressure", "wear", "wear-rate"),
+    "mapped": ("drum", "rotor", "both"),
     "slice": (
         *("none", "pressure", "radial-stress", "hoop-stress", "axial-stress", "solid-fraction"),
         *("speed", "temperature", "friction", "inertial-number"),
@@ -19,6 +20,7 @@ BEFORE_A_RUN: dict[str, tuple[Any, ...]] = {
     "colour": ("steel", "size", "chamber", "layer"),
     "chains": (False,),
     "walls": ("none",),
+    "mapped": ("drum",),
     "slice": ("none",),
 }
 """All that is left of these options in the view of a case."""

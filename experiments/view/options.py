@@ -36,6 +36,7 @@ class ViewOptions:
     scale_bar: bool = True
     arrow: bool = True
     slice: str = "none"
+    mapped: str = "drum"
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():

@@ -46,20 +46,40 @@ class Preview(Recording):
 
 def case_facts(recording: Recording) -> list[tuple[str, str]]:
     """The dimensions and the fill, to check a case file by."""
-    case, rotor = recording.result.case, recording.result.case.rotor
+    case = recording.result.case
     sizes = [f"{diameter / MM:.4g}" for diameter in sorted(case.balls.diameters)]
     diameters = " and ".join(sizes) if len(sizes) < 3 else f"{sizes[0]} to {sizes[-1]}"
-    vanes = f"{rotor.vanes} vanes {rotor.vane_thickness_mm:g} mm thick"
-    inside = (
-        ("Core", f"gap factor {case.packing.gap_factor:g}")
-        if recording.is_ring
-        else ("Rotor", f"{vanes}, hub radius {rotor.hub_radius_mm:g} mm")
-    )
-    return [
-        ("Drum", f"radius {case.drum.radius_mm:g} mm, width {case.drum.width_mm:g} mm"),
-        inside,
-        ("Balls shown", f"{len(recording.radius):,} of {diameters} mm, {recording.mass.sum():.4g} kg"),
-    ]
+    drum = [f"radius {case.drum.radius_mm:g} mm, width {case.drum.width_mm:g} mm"]
+    balls = ("Balls shown", f"{len(recording.radius):,} of {diameters} mm, {recording.mass.sum():.4g} kg")
+    if recording.is_ring:
+        return [("Drum", drum[0]), ("Core", f"gap factor {case.packing.gap_factor:g}"), balls]
+    drum += [f"{_counted(case.drum.ribs, 'rib')} {case.drum.rib_height_mm:g} mm high"] * bool(case.drum.ribs)
+    rotor, bars = case.rotor, _bars(case)
+    parts = {
+        "drum": drum,
+        "rotor": [*bars[:1], *[f"hub radius {rotor.hub_radius_mm:g} mm"] * bool(rotor.hub_radius_mm)],
+    }
+    for member, mesh in case.meshes.items():
+        parts[member].append(f"mesh of {len(mesh.corners):,} triangles")
+    facts = [(member.title(), ", ".join(words) or "none") for member, words in parts.items()]
+    return [*facts, *[("Vanes", ", ".join(bars[1:]))] * (len(bars) > 1), balls]
+
+
+def _bars(case: Case) -> list[str]:
+    """The vanes, and then each way in which they are not flat, radial and sealing."""
+    rotor = case.rotor
+    details = {
+        "swept {:g}°": rotor.vane_sweep_deg,
+        "bent to {:g} mm": rotor.vane_bend_radius_mm,
+        "tip gap {:g} mm": rotor.vane_tip_gap_mm,
+        "side gaps {:g} mm": rotor.vane_side_gap_mm,
+    }
+    vanes = f"{_counted(rotor.vanes, 'vane')} {rotor.vane_thickness_mm:g} mm thick"
+    return [vanes, *(words.format(value) for words, value in details.items() if value)] * bool(rotor.vanes)
+
+
+def _counted(count: int, thing: str) -> str:
+    return f"{count} {thing}{'s' * (count != 1)}"
 
 
 def open_recording(

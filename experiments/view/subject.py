@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from dem.errors import InputError
+from experiments.machine.shape import shape_of
 from experiments.view.choices import BEFORE_A_RUN, CHOICES, SWITCHES
 from experiments.view.options import ViewOptions
 from experiments.view.preview import Preview, ViewSource, open_recording
@@ -39,13 +40,17 @@ class Subject:
         self.choices: dict[str, tuple[Any, ...]] = {**CHOICES, **dict.fromkeys(SWITCHES, (False, True))}
         self.folder = self.recording.result.folder
         self.name = self.folder.resolve().name
+        case = self.recording.result.case
+        shape = shape_of(case)
+        if "axes" not in options and (case.drive.input == "drum" or not shape.has_rotor):
+            chosen = replace(chosen, axes="lab")  # A tumbling bed stands still there.
         if self.is_preview:
             self.choices |= BEFORE_A_RUN
             self.folder, self.name = Path(), Path(run).name if isinstance(run, str | os.PathLike) else "case"
-            by_size = ring or len(self.recording.result.case.balls.diameters) > 1
-            chosen = (
-                chosen if "colour" in options else replace(chosen, colour="size" if by_size else "chamber")
+            usual = (
+                "size" if ring or len(case.balls.diameters) > 1 else "chamber" if shape.sealed else "steel"
             )
+            chosen = chosen if "colour" in options else replace(chosen, colour=usual)
         self.options = self.checked(chosen)
         if (plane := chosen.clip_plane()) and plane[1] < -(reach := self.composer.apparatus.reach[plane[0]]):
             raise InputError(
@@ -55,7 +60,7 @@ class Subject:
     def change(self, **options: Any) -> None:
         """Choose other options. Limits go with their quantity, and free angles with their camera."""
         dropped: dict[str, Any] = {}
-        if {"colour", "axes", "balls", "chains", "walls", "slice"} & set(options):
+        if {"colour", "axes", "balls", "chains", "walls", "mapped", "slice"} & set(options):
             dropped.update(limits=None)
         if "camera" in options:
             dropped.update(azimuth=None, elevation=None)

@@ -25,6 +25,7 @@ KEYS = {
     "balls": "b",
     "chains": "f",
     "walls": "w",
+    "mapped": "m",
     "slice": "l",
     "drum": "d",
     "rotor": "r",

@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from dem.physics.shafts import Frame
-from experiments.analysis.wall_grid import WallMap, chamber_span, part_shown
+from experiments.analysis.wall_grid import chamber_span, part_shown
+from experiments.analysis.wall_parts import AnyMap
 from experiments.machine.solids import UNCUT, Apparatus, Cutaway
 from experiments.results.frames import Snapshot
 from experiments.results.recording import Recording
@@ -54,7 +55,8 @@ class Composer:
         self.apparatus = Apparatus.of(recording.result.case, is_ring=recording.is_ring)
         self.caption = _caption(recording)
         self._home_angle = recording[home_frame].angle_in("lab")
-        self._rotor, self._drum = (lru_cache(maxsize=2)(make) for make in (self._make_rotor, self._make_drum))
+        self._rotor, self._drum = lru_cache(2)(self._make_rotor), lru_cache(2)(self._make_drum)
+        self._drum_parts = lru_cache(2)(self._make_drum_parts)
 
     def sight(self, options: ViewOptions) -> Sight:
         """A named camera faces a single chamber's balls from outside, and its maps from across the drum."""
@@ -69,12 +71,13 @@ class Composer:
         """With colour scales fitted to this frame, unless `scales` are given."""
         snapshot, plane = self.recording[frame].seen_from(options.axes), options.clip_plane()
         maps, angle = self.walls.maps(frame, options), snapshot.angle_in(options.axes)
+        angles = {"rotor": angle, "drum": angle + snapshot.lead}
         sheet = self._slices.sheet(frame, options)
         fields = self._fields(snapshot, maps, sheet, options)
         scales = scales or _fitted(fields, options)
         kept = snapshot.position[:, plane[0]] <= plane[1] if plane else np.ones(len(snapshot.position), bool)
         cutaway = self.sight(options).cutaway if options.drum == "cut" else UNCUT
-        sense = -1 if snapshot.shafts.rotor_speed < 0 else 1
+        sense = -1 if getattr(snapshot.shafts, f"{self.recording.result.case.drive.input}_speed") < 0 else 1
         arrow = sense if options.arrow and not self.recording.is_ring else 0
         scene = Scene(snapshot.shafts, [], [], [], scales, self.caption, options.scale_bar, arrow)
 
@@ -86,17 +89,25 @@ class Composer:
         if options.chains:
             scene.tubes.append(self._chains(snapshot, kept, scales["chains"]))
         for wall_map in maps:
-            scene.surfaces.extend(map_surfaces(wall_map, scales["walls"], angle, cutaway, plane))
+            scene.surfaces.extend(map_surfaces(wall_map, scales["walls"], angles, cutaway, plane))
         if sheet is not None:
             scene.surfaces.extend(slice_surfaces(sheet, scales["slice"], options))
-        parts = []
+        parts, rotor_is_mapped = [], bool(maps) and options.mapped != "drum"
         if options.rotor:
             parts.append(
-                self._rotor(angle, hardware.WIRE if options.shows_bare_maps else hardware.ROTOR, plane)
+                self._rotor(
+                    angle,
+                    hardware.WIRE if options.shows_bare_maps or rotor_is_mapped else hardware.ROTOR,
+                    plane,
+                )
             )
         if options.drum != "hidden":
             glass = hardware.WIRE if maps or options.chains or sheet is not None else hardware.GLASS
             parts.append(self._drum(cutaway, hardware.DRUM if options.drum == "cut" else glass, plane))
+        is_mapped = bool(maps) and options.mapped != "rotor"
+        if options.drum != "hidden" or is_mapped:
+            look = hardware.WIRE if is_mapped else hardware.DRUM_PARTS
+            parts.append(self._drum_parts(angles["drum"], cutaway, look, plane))
         for surfaces, outlines in parts:
             scene.surfaces.extend(surfaces)
             scene.tubes.extend(outlines)
@@ -118,7 +129,7 @@ class Composer:
         return shared
 
     def _fields(
-        self, snapshot: Snapshot, maps: list[WallMap], sheet: Any, options: ViewOptions
+        self, snapshot: Snapshot, maps: list[AnyMap], sheet: Any, options: ViewOptions
     ) -> dict[str, Field]:
         """Everything that is coloured."""
         fields = {}
@@ -147,6 +158,12 @@ class Composer:
         solids = self.apparatus.rotor(angle, with_shaft=look is not hardware.WIRE)
         return hardware.drawn_solids(solids, look, plane, self.apparatus.reach.max())
 
+    def _make_drum_parts(
+        self, angle: float, cutaway: Cutaway, look: hardware.Look, plane: tuple[int, float] | None
+    ) -> tuple[list[Surface], list[Tubes]]:
+        solids = self.apparatus.drum_parts(angle, cutaway)
+        return hardware.drawn_solids(solids, look, plane, self.apparatus.reach.max())
+
     def _make_drum(
         self, cutaway: Cutaway, look: hardware.Look, plane: tuple[int, float] | None
     ) -> tuple[list[Surface], list[Tubes]]:
@@ -156,7 +173,10 @@ class Composer:
 def _caption(recording: Recording) -> str:
     part = part_shown(recording)
     if isinstance(recording, Preview):
-        return f"{part}, before the run" if part else "The loose fill, before the run"
+        fill = (
+            "The given bed" if recording.result.case.balls.bed and not recording.is_ring else "The loose fill"
+        )
+        return f"{part or fill}, before the run"
     if recording.is_ring:
         return f"{part or 'The pour'}, not yet struck off at the rim"
     return part and f"{part}; the others are not drawn"

@@ -32,7 +32,7 @@ def test_azimuth_turns_round_the_vertical_and_elevation_rises_against_gravity(is
 def test_any_drum_fits_and_is_opened_towards_any_camera():
     rng = np.random.default_rng(1)
     for _ in range(40):
-        apparatus = Apparatus(0.05, 0.05 * 10 ** rng.uniform(-1.5, 1), 0.02, 4, 0.002)
+        apparatus = Apparatus(0.05, 0.05 * 10 ** rng.uniform(-1.5, 1), 0.02)
         sight, aspect = (
             Sight(rng.uniform(-180, 180), rng.uniform(-90, 90), False),
             10 ** rng.uniform(-0.5, 0.5),

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from experiments import InputError, View
+from experiments.case import Case
 from experiments.machine.solids import Apparatus
 from experiments.view.choices import CHOICES
 from experiments.view.scene.scales import Quantity, Scale
@@ -38,7 +39,7 @@ def test_a_clip_plane_keeps_whole_balls_and_cuts_the_rest(clutch):
 
 
 def test_the_solids_are_closed_and_have_the_cases_dimensions():
-    hub, _, vane, *others = Apparatus(0.09, 0.04, 0.025, 6, 0.004).rotor(0.0)
+    hub, _, vane, *others = Apparatus.of(Case(), is_ring=False).rotor(0.0)
     assert hub.is_manifold and vane.is_manifold and len(others) == 5
     assert hub.volume == pytest.approx(np.pi * 0.025**2 * 0.08, rel=0.01)
     assert vane.volume == pytest.approx(0.065 * 0.004 * 0.08, rel=0.01)
