@@ -200,7 +200,8 @@ def _push_meshes(position: Floats, push: Floats, radius: Floats, meshes: _Meshes
     for ball in range(len(position)):
         for axis in range(3):
             balls[ball, axis] = position[ball, axis]
-    find_touches(grids, balls, 0, len(position), frame, touches, offsets, notes)
+        for mesh in range(len(grids.grids)):
+            find_touches(grids, mesh, balls[ball], frame, touches[ball], offsets, notes)
     overlapping = False
     for ball in range(len(position)):
         longest[ball] = 0.5 * radius[ball]

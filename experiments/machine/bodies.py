@@ -7,6 +7,7 @@ from experiments.case import Case
 from experiments.case.schema import MM
 from experiments.machine.bars import Bar
 from experiments.machine.contacts import material_value
+from experiments.machine.meshed import meshed_parts
 from experiments.machine.shape import BED_FILL, shape_of
 
 
@@ -19,8 +20,8 @@ def drum_body(case: Case) -> Body:
     radius, width = case.drum.radius_mm * MM, case.drum.width_mm * MM
     wall, density = case.housing.wall_thickness_mm * MM, material_value(case, "drum", "density_kg_m3")
     outside, inside = _cylinder(radius + wall, width + 2 * wall, density), _cylinder(radius, width, density)
-    ribs = _bars(shape_of(case).ribs, 0.0, radius, density)
-    return Body(outside.mass - inside.mass + ribs.mass, outside.inertia - inside.inertia + ribs.inertia)
+    shell = Body(outside.mass - inside.mass, outside.inertia - inside.inertia)
+    return _joined(shell, _bars(shape_of(case).ribs, 0.0, radius, density), _mesh(case, "drum", 0.0, density))
 
 
 def drum_outer_area(case: Case) -> float:
@@ -34,8 +35,7 @@ def rotor_body(case: Case) -> Body:
     width, density = case.drum.width_mm * MM, material_value(case, "rotor", "density_kg_m3")
     hub, shape = _cylinder(inner, width, density), shape_of(case)
     if not shape.is_plain:
-        vanes = _bars(shape.vanes, inner, outer, density)
-        return Body(hub.mass + vanes.mass, hub.inertia + vanes.inertia)
+        return _joined(hub, _bars(shape.vanes, inner, outer, density), _mesh(case, "rotor", inner, density))
     per_length = case.rotor.vanes * density * width * case.rotor.vane_thickness_mm * MM
     return Body(hub.mass + per_length * (outer - inner), hub.inertia + per_length * (outer**3 - inner**3) / 3)
 
@@ -56,6 +56,16 @@ def _bars(bars: tuple[Bar, ...], inner: float, outer: float, density: float) -> 
     if not bars:
         return Body(0.0, 0.0)
     return Body(*(len(bars) * density * bars[0].width * part for part in bars[0].section(inner, outer)))
+
+
+def _mesh(case: Case, member: str, inner: float, density: float) -> Body:
+    """The solid parts of a member's mesh, from the radius `inner` out to the drum. A sheet weighs nothing."""
+    part = meshed_parts(case).get(member)
+    return Body(*(density * each for each in (part.section(inner) if part else (0.0, 0.0))))
+
+
+def _joined(*bodies: Body) -> Body:
+    return Body(*map(sum, zip(*bodies, strict=True)))
 
 
 def _cylinder(radius: float, length: float, density: float) -> Body:

@@ -37,7 +37,7 @@ class TorqueTest(ClutchRig):
 
     @classmethod
     def starts_spinning(cls, case: Case) -> bool:
-        if not case.balls.bed or case.drive.input != "rotor":
+        if not case.balls.bed or case.drive.input != "rotor" or not shape_of(case).has_rotor:
             return False
         speed = case.balls.bed.rotor_speed
         return speed > 0 and not (gravity_rules(case) or gravity_rules(case, speed))
