@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from dem.errors import Fault, JamError, SimulationError
 from dem.guards import LOST_OVERLAP, OVERLAP_LIMIT
 from experiments.case import Case
+from experiments.machine.contacts import wall_softness
 
 AIMED_OVERLAP = OVERLAP_LIMIT / 2
 STIFFENING = (4.0, 30.0)
@@ -65,6 +66,12 @@ def corrected(case: Case, numerics: Numerics, fault: Fault, *, wedged: bool) -> 
         raise JamError(
             f"the bed has jammed: balls are wedged and crushed even at their real modulus ({fault.finding}), "
             "so there is no sliding torque; lower contact.friction, or use fewer or smaller balls"
+        )
+    if case.contact.law:
+        raise SimulationError(f"{fault.finding}: your contact.law is too soft for this load; stiffen it")
+    if wall_softness(case) > 1:
+        raise SimulationError(
+            f"{fault.finding}: the [wall_material] is too soft for this load; stiffen it, or lower the speed"
         )
     raise SimulationError(
         f"{fault.finding}: balls of material.youngs_modulus_gpa = {case.material.youngs_modulus_gpa:g} are "
