@@ -10,7 +10,8 @@ from scipy.integrate import solve_ivp
 from dem.errors import InputError
 from validation.continuum import Fill, torque
 from validation.equilibrium import Bed, Constants
-from validation.equilibrium_runs import building_runs, fit_constants
+from validation.equilibrium_runs import building_runs, fit_constants, held_out_runs
+from validation.findings.held_out import held_out_groups
 
 BED = Bed(0.09, 0.08, 6, 0.004, 0.006, 3.032, 7850, 0.1, 0.1, 0.01, 0.01)
 SPEED = 832 * math.pi / 30
@@ -75,6 +76,15 @@ def test_the_shipped_constants_are_the_fit_to_the_stored_stress_fields():
     assert np.concatenate(fit_constants(building_runs())) == pytest.approx(
         np.concatenate(Constants()), rel=0.01
     )
+
+
+def test_the_held_out_clutches_are_met_as_often_as_the_manual_says():
+    """Not every one is within its target. Drums under 8 balls wide, the last three rows, are out of range."""
+    assert not {run.bed for run in held_out_runs()} & {run.bed for run in building_runs()}
+    groups = held_out_groups()
+    met = [(group.within_target, group.count) for group in groups]
+    assert met == [(29, 31), (30, 31), (6, 7), (14, 27), (21, 27), (12, 13)]
+    assert all(group.rms_error < 0.65 * group.target for group in groups[:3])
 
 
 @pytest.mark.parametrize("change", [{"mass": -1}, {"width": 0}, {"slip": math.nan}, {"known_porosity": 1}])
