@@ -72,7 +72,7 @@ class Sized(Displayed, Plotted):
             "belt_ratio": belt_ratio(case),
             "rated_torque_nm": rated_torque(case),
             "required_torque_nm": required_torque(case),
-            "torque_nm": self.torque_map.torque(case.drive.speed, 0.0),
+            "torque_nm": self.torque_map.torque(case.drive.speed, (1 - case.drive.slip) * case.drive.speed),
             "proposed_drum": drum_summary(case) if self.drum_proposed else None,
             "mass_kg": case.balls.mass_kg,
             "mass_per_chamber_kg": case.chamber_masses[0],
