@@ -2,8 +2,10 @@
 
 from validation.findings.evidence import DIAMETER, Evidence
 from validation.findings.summary import summarise
+from validation.recorded_drums import RecordedDrums
 from validation.report import derivation, paper_sections, solver_sections
 from validation.report.document import Section, Table
+from validation.report.drum_sections import drum_sections
 from validation.report.porosity_section import porosity
 from validation.report.your_data import your_data
 
@@ -19,6 +21,7 @@ def report_sections(evidence: Evidence) -> list[Section]:
         porosity(evidence),
         *(your_data(evidence, overlay) for overlay in evidence.overlays),
         solver_sections.other_solver(evidence),
+        *(drum_sections(RecordedDrums.load()) if evidence.scope == "full" else []),
         solver_sections.convergence(evidence),
         solver_sections.sensitivity(evidence),
         solver_sections.benchmarks(evidence),
