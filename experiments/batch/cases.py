@@ -73,7 +73,7 @@ def missing(tasks: Sequence[Task], *, retry_failed: bool) -> list[Task]:
 
 def begin(tasks: Sequence[Task], todo: Sequence[Task], out: Path, swept: Sequence[str] | None = None) -> Plan:
     """Write the plan, and forget the failures of the cases that are about to be tried again."""
-    plan = Plan.of(out, [Planned(task.folder.name, task.kind, task.case.flat()) for task in tasks], swept)
+    plan = Plan.of(out, [Planned(task.folder.name, task.kind, task.case.readable()) for task in tasks], swept)
     make_folder(out, "sweep")
     plan.save()
     for task in todo:

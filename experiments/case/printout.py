@@ -15,6 +15,8 @@ MAIN_KEYS = (
 def case_blocks(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> list[Block]:
     """The main keys, and every other that is not at its default."""
     keys = (key for key, value in values.items() if key in MAIN_KEYS or value != defaults.get(key))
+    if values["contact.friction_table"]:
+        keys = (key for key in keys if key != "contact.friction")
     return [
         Table([(key, shown(values[key])) for key in keys], header=("Key", "Value"), align="<<"),
         "Every other key has its default; .flat() gives them all.",

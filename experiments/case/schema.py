@@ -250,8 +250,12 @@ class Case(Displayed, Section):
         """A copy with dotted keys replaced, as in `{"balls.diameter_mm": 4}`, and checked again."""
         return self.checked(on_top(self.model_dump(exclude_unset=True), settings))
 
+    def readable(self) -> dict[str, Any]:
+        """`flat`, for a table: a user's contact law stands by its name."""
+        return self.flat() | {"contact.law": self.contact.law_name}
+
     def blocks(self) -> list[Block]:
-        return case_blocks(self.flat(), Case().flat())
+        return case_blocks(self.readable(), Case().flat())
 
     @property
     def chamber_masses(self) -> tuple[float, ...]:

@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 from typing import Annotated, Any, Self
+from zlib import crc32
 
 from pydantic import Field, field_validator, model_validator
 
@@ -112,6 +113,11 @@ class Contact(Section):
     def friction_on_walls(self) -> float:
         """Of sliding on the inner wall. For a table it is the highest, which serves as a scale."""
         return self._friction_of_balls if self.wall_friction is None else self.wall_friction
+
+    @property
+    def law_name(self) -> str | None:
+        """The function's name, and a checksum that tells two of one name apart."""
+        return self.law and f"{Formula.from_text(self.law).name} {crc32(self.law.encode()):08x}"
 
     @property
     def highest_friction(self) -> float:

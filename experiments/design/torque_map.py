@@ -127,7 +127,7 @@ def _slips(case: Case) -> list[float]:
 def _tabled_torques(case: Case, name: TorqueModel) -> tuple[Floats, Floats, Floats]:
     """Speeds, slips and torques. The friction, and so torque/w^2, follows the sliding speed alone."""
     knots = _knot_slips(case)
-    known = np.unique([0.0, *knots[knots < 1], 1.0])
+    known = np.unique([0.0, *knots[knots < 1], case.drive.slip, 1.0])
     between = {"contact.friction": sliding_friction(case, "balls"), "contact.static_friction": None}
     torques = [
         model(case, {**between, "contact.wall_friction": mu}, fill_from="mass").torque(name).total

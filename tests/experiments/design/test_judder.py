@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from experiments import load_case, model, startup
+from experiments import load_case, model, size, startup
 from experiments.design.judder import shaft_stiffness
 from experiments.design.startup import ball_start
 from experiments.design.torque_map import ClutchMap
@@ -25,6 +25,11 @@ def test_the_map_has_the_friction_of_each_sliding_speed(name):
         plain = {"contact.friction": 0.12, "contact.wall_friction": friction, "drive.speed_rpm": rpm}
         wanted = model(None, {**plain, "contact.side_wall_friction": 0.3}).torque(name).total
         assert clutch.torque(speed, (1 - slip) * speed) == pytest.approx(wanted, rel=0.01)
+
+
+def test_a_fill_is_sized_with_the_friction_at_the_case_s_slip():
+    summary = size(None, {"contact.friction_table": [[0, 0.12], [3, 0.08]]}).summary
+    assert 1 <= summary["torque_nm"] / summary["required_torque_nm"] < 1.01
 
 
 def test_only_a_falling_friction_judders():

@@ -100,6 +100,7 @@ def test_a_case_with_every_part_reads_back_from_its_file(tmp_path):
     full = case(contact=contact, oil={"grade": 68}, wall_material={"rotor": {"poisson_ratio": 0.2}})
     (tmp_path / "a.toml").write_text(case_text(full, "All parts"))
     assert load_case(tmp_path / "a.toml") == full
+    assert "hertz_mindlin" in str(full) and "mul" not in str(full)
 
 
 def test_only_keys_that_act_change_a_run_s_name():
