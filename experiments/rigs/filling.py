@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from experiments.case import Case
 from experiments.case.schema import MM
 from experiments.machine.fit import ball_counts, chamber_area, innermost_radius, surface_radius
 from experiments.machine.gravity import gravity_rules
-from experiments.machine.shape import shape_of
+from experiments.machine.shape import Shape, shape_of
+from experiments.machine.wall_groups import wall_kind
 from packing.fill import Sector, separate
 
 LOOSE_FILL = 0.48
@@ -27,21 +29,31 @@ def loose_fill(case: Case) -> tuple[Floats, Floats, Indices]:
 
     The space ahead of each vane gets its own mass from its own seed, whether or not the vanes seal it.
     """
-    shape = shape_of(case)
+    shape = _shape_to_fill(case)
     seeds = np.random.SeedSequence(case.solver.seed).spawn(len(case.chamber_masses))
     spaces = [_Space(case, vane, np.random.default_rng(seed)) for vane, seed in enumerate(seeds)]
     chambers = [[space] for space in spaces] if shape.sealed else [spaces]
     fills = [_separated(case, chamber, its_spaces) for chamber, its_spaces in enumerate(chambers)]
     radius, position = (np.concatenate(part) for part in zip(*fills, strict=True))
-    counts = [len(fill[0]) for fill in fills]
-    return radius, position, np.repeat(np.arange(len(fills), dtype=np.int32), counts)
+    chamber = np.repeat(np.arange(len(fills), dtype=np.int32), [len(fill[0]) for fill in fills])
+    return radius, position, chamber * np.int32(shape_of(case).sealed)
+
+
+def _shape_to_fill(case: Case) -> Shape:
+    """With the gaps shut in which a ball could stick while the balls are pushed apart."""
+    shape, rotor = shape_of(case), case.rotor
+    if shape.sealed:
+        return shape
+    roomy, ribs = 1.1 * max(case.balls.diameters) / MM, case.drum.rib_height_mm if case.drum.ribs else 0.0
+    free = {"vane_tip_gap_mm": rotor.vane_tip_gap_mm - ribs, "vane_side_gap_mm": rotor.vane_side_gap_mm}
+    return replace(shape, rotor=rotor.model_copy(update={key: 0.0 for key in free if free[key] < roomy}))
 
 
 class _Space:
     """What lies between one vane and the next, and the balls that go into it."""
 
     def __init__(self, case: Case, vane: int, rng: np.random.Generator) -> None:
-        self.case, self.shape, self.vane, self.rng = case, shape_of(case), vane, rng
+        self.case, self.shape, self.vane, self.rng = case, _shape_to_fill(case), vane, rng
         self.mass, self.margin = case.chamber_masses[vane], case.balls.mean_diameter / 4
         sizes = np.repeat(np.array(case.balls.diameters) / 2, ball_counts(case, self.mass))
         self.radius = rng.permutation(sizes)
@@ -69,15 +81,23 @@ class _Space:
 
     def _free_points(self, count: int, inner: float) -> Floats:
         """The sector is bent to follow the vanes, which keeps it even, and points in a wall are dropped."""
-        shape, sector = self.shape, self._sector(inner)
+        shape, largest = self.shape, float(self.radius.max())
         walls = shape.walls(self.vane if shape.sealed else 0)
-        for surplus in (1.5, 4, 20, 200):
+        for surplus, deeper in (
+            (1.5, 0),
+            (4, 0),
+            (20, 0),
+            (200, 2 * largest + shape.drum.rib_height_mm * MM),
+        ):
+            sector = self._sector(max(inner - deeper, innermost_radius(self.case)))
             x, y, z = sector.scatter(math.ceil(surplus * count) + 20, self.rng).T
             bent = (x + 1j * y) * np.exp(1j * shape.vane_angle(np.hypot(x, y)))
             points = np.column_stack([bent.real, bent.imag, z])
             free = ~shape.is_walled_in(points)
-            for wall in walls:
-                free &= clearance(wall, Vec3(*points.T)).distance > self.margin / 2
+            for name, wall in zip(shape.wall_names, walls, strict=True):
+                # Nothing would push a ball out of too narrow a slot between two ribs.
+                least = 0.9 * largest if wall_kind(name) == "ribs" else self.margin / 2
+                free &= clearance(wall, Vec3(*points.T)).distance > least
             if free.sum() >= count:
                 return points[np.sort(self.rng.choice(np.flatnonzero(free), count, replace=False))]
         raise InputError("no room")
@@ -85,7 +105,7 @@ class _Space:
 
 def _separated(case: Case, chamber: int, spaces: list[_Space]) -> tuple[Floats, Floats]:
     """One of the solver's chambers. A ball that is pushed through a thin vane is scattered afresh."""
-    shape, radius = shape_of(case), np.concatenate([space.radius for space in spaces])
+    shape, radius = _shape_to_fill(case), np.concatenate([space.radius for space in spaces])
     home = np.repeat([space.vane for space in spaces], [len(space.radius) for space in spaces])
     position, astray = np.zeros((len(radius), 3)), np.ones(len(radius), bool)
     with suppress(InputError):

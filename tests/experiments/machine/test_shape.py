@@ -34,6 +34,8 @@ SHAPES = [
     ({SWEEP: 25, "rotor.vanes": 2}, "open"),
     ({SWEEP: 35, TIP: 16}, "open"),
     ({SIDE: 16}, "open"),
+    ({TIP: 8, SIDE: 6}, "open"),
+    ({**NO_ROTOR, "drum.ribs": 48, "drum.rib_height_mm": 12}, "open"),
     ({"rotor.vanes": 1}, "open"),
     ({TIP: 25, "drum.ribs": 9, "drum.rib_height_mm": 8}, "open"),
     ({**NO_ROTOR, "drum.ribs": 4, "drive.speed_rpm": 50}, "open"),

@@ -1,0 +1,153 @@
+"""Swept and open vanes, tumbling drums and a driven drum, run as a user runs them."""
+
+import numpy as np
+import pytest
+
+from dem.errors import InputError
+from experiments import load_result, run, transient
+from experiments.machine.geometry import turned
+from experiments.results.recording import Recording
+from experiments.rigs.statistics import block_ci95, block_length
+from validation.published import SHAPE_TORQUES
+
+SMALL = {
+    "balls.diameter_mm": 12,
+    "drum.width_mm": 40,
+    "balls.mass_kg": 1.5,
+    "output.frames_per_revolution": 0,
+}
+NO_ROTOR = {"rotor.vanes": 0, "rotor.hub_radius_mm": 0, "drive.input": "drum"}
+MILL = {**SMALL, **NO_ROTOR, "drive.speed_rpm": 60, "drum.ribs": 6, "drum.rib_height_mm": 10}
+OPEN = {**SMALL, "rotor.vane_tip_gap_mm": 20, "drive.slip": 1}
+BRIEF = {"solver.run_in_revolutions": 0, "solver.revolutions": 1}
+
+
+@pytest.fixture
+def summary(tmp_path):
+    def of(settings):
+        return run(settings=settings, out=tmp_path, engine="numba", threads=1, overwrite=True).summary
+
+    return of
+
+
+@pytest.fixture(scope="module")
+def mill(tmp_path_factory):
+    settings = {**MILL, "output.frames_per_revolution": 12}
+    return run(settings=settings, out=tmp_path_factory.mktemp("mill"), engine="numba", threads=1)
+
+
+def test_a_mill_s_torque_is_the_moment_of_its_charge_s_weight(mill):
+    recording, moments = Recording(mill), []
+    for frame in range(len(recording) - round(12 * mill.summary["averaged_revolutions"]), len(recording)):
+        snapshot = recording[frame]
+        moments.append(9.81 * mill.system.mass @ turned(snapshot.position, snapshot.frame.rotor_angle)[:, 0])
+    torque = mill.summary["torque_nm"]
+    assert torque["total"] == pytest.approx(np.mean(moments), rel=0.03)
+    assert torque["total"] == pytest.approx(torque["inner"] + torque["sides"] + torque["ribs"])
+    assert mill.summary["friction_power_w"]["total"] == pytest.approx(torque["total"] * 2 * np.pi, rel=0.1)
+
+
+def test_a_mill_is_an_ordinary_case(mill):
+    found = load_result(mill.folder).summary
+    assert found["steady"]
+    assert found["warnings"] == []
+    assert 0 < found["torque_ci95_nm"]["total"] < 0.1 * found["torque_nm"]["total"]
+    assert found["wear_mm3"]["ribs"] > 0
+    assert np.isfinite(list(found["temperature_rise_k"].values())).all()
+    assert all(words in str(mill) for words in ("blocks of time", "ribs", "Power"))
+    assert mill.plot().axes[0].lines[0].get_ydata()[-12:].mean() > 0
+
+
+def test_a_tip_gap_far_below_a_radius_and_none_give_the_same_torque(summary):
+    settings = {**SMALL, "drive.slip": 1, "rotor.vane_sweep_deg": 15, "solver.precision": 0.06}
+    planes, bars = (summary({**settings, "rotor.vane_tip_gap_mm": gap}) for gap in (0, 0.5))
+    apart = abs(planes["torque_nm"]["total"] - bars["torque_nm"]["total"])
+    assert apart < np.hypot(planes["torque_ci95_nm"]["total"], bars["torque_ci95_nm"]["total"])
+
+
+def test_an_open_bed_says_why_it_has_no_interval(summary):
+    short, frozen = (
+        summary({**OPEN, **BRIEF, **change}) for change in ({}, {"rotor.vanes": 1, "drive.slip": 0})
+    )
+    assert short["torque_ci95_nm"]["total"] is frozen["torque_ci95_nm"]["total"] is None
+    assert "too short" in short["warnings"][-1]
+    assert "keeps the arrangement" in frozen["warnings"][-1]
+
+
+def test_precision_gives_an_open_bed_its_interval_from_fills(summary):
+    found = summary({**OPEN, **BRIEF, "solver.precision": 0.9})
+    assert found["interval_samples"] == found["precision"]["fills"] == 6
+    assert found["torque_ci95_nm"]["total"] > 0
+    assert found["warnings"] == []
+
+
+@pytest.mark.parametrize("memory", [1, 10, 40])
+def test_intervals_over_blocks_cover_the_true_mean(memory):
+    from scipy.signal import lfilter
+
+    noise = np.random.default_rng(memory).normal(size=(400, 800))
+    series = lfilter([1], [1, (1 - memory) / (1 + memory)], noise)[:, -480:]
+    blocks = [(each, length) for each in series if (length := block_length(each, 12))]
+    assert np.mean([abs(each.mean()) <= block_ci95(each, length) for each, length in blocks]) > 0.88
+
+
+def test_a_drifting_series_has_no_blocks():
+    assert block_length(np.linspace(0, 1, 480) + np.random.default_rng(0).normal(0, 0.1, 480), 12) is None
+
+
+def test_a_driven_drum_leads_and_its_torque_is_positive(tmp_path):
+    settings = {**SMALL, "drive.input": "drum", "drive.slip": 0.2, "solver.revolutions": 4}
+    result = run(settings={**settings, "solver.run_in_revolutions": 0}, out=tmp_path, engine="numba")
+    frame, torque = result.state.frame, result.summary["torque_nm"]
+    assert frame.rotor_speed == pytest.approx(0.8 * frame.drum_speed)
+    assert torque["vanes"] == pytest.approx(torque["total"], rel=0.02)
+    heat = result.summary["friction_power_w"]["total"]
+    assert heat == pytest.approx(torque["total"] * (frame.drum_speed - frame.rotor_speed), rel=0.02)
+
+
+COUPLING = {
+    **OPEN,
+    **{"drive.input": "drum", "drum.ribs": 6, "drum.rib_height_mm": 5, "contact.friction": 0.2},
+    **{"motor.kind": "constant_speed", "load.torque_nm": 2, "load.inertia_kg_m2": 0.02},
+    **{"solver.run_in_revolutions": 2, "solver.revolutions": 2, "transient.loading_revolutions": 2},
+}
+
+
+def test_a_housing_driven_coupling_starts_its_load(tmp_path):
+    found = transient("start", settings=COUPLING, out=tmp_path, engine="numba").summary
+    assert found["locked"]
+    assert found["drum_speed_rpm"] == pytest.approx(832) == pytest.approx(found["rotor_speed_rpm"], rel=0.01)
+    assert abs(found["drive_energy_j"]["residual"]) < 0.03 * found["drive_energy_j"]["motor"]
+
+
+def test_a_housing_driven_coupling_jams_and_breaks_away(tmp_path):
+    jam, breakaway = (
+        transient(test, settings=COUPLING, out=tmp_path / test, engine="numba")
+        for test in ("jam", "breakaway")
+    )
+    assert jam.state.frame.rotor_speed == pytest.approx(0, abs=1e-9)
+    assert jam.summary["jammed_torque_nm"] > 0
+    assert "drum at 832.0 rpm" in str(jam)
+    assert breakaway.summary["slipped"]
+    assert breakaway.summary["breakaway_torque_nm"] > jam.summary["jammed_torque_nm"] / 2
+
+
+@pytest.mark.parametrize("test", ["start", "jam", "breakaway"])
+def test_a_drum_with_no_output_has_no_transient(test, tmp_path):
+    with pytest.raises(InputError, match="no output shaft"):
+        transient(test, settings=MILL, out=tmp_path)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("row", SHAPE_TORQUES, ids=lambda row: row.name)
+def test_new_shapes_agree_with_lammps(row, summary):
+    settings = {
+        **({"rotor.vane_sweep_deg": row.sweep_deg, "solver.precision": 0.03} if row.vanes else NO_ROTOR),
+        **{"balls.diameter_mm": 1e3 * row.diameter, "solver.stiffness_scale": row.modulus / 210e9},
+        **{"contact.friction": row.friction, "contact.rolling_friction": 0},
+        **{"drive.speed_rpm": row.speed_rpm, "drive.slip": 1, "drive.gravity_m_s2": row.gravity},
+        **{"solver.revolutions": row.revolutions, "solver.run_in_revolutions": 0},
+        "output.frames_per_revolution": 0,
+    }
+    total = summary(settings)["torque_nm"]["total"]
+    assert total == pytest.approx(row.total, abs=row.ci95 or 0.05 * row.total)
