@@ -8,8 +8,6 @@ from experiments.machine.shape import shape_of
 
 PINCHING = (0.5, 1.0)
 """In diameters. A ball reaches into a gap of this size, but cannot pass."""
-FREE_GAP = 1.5
-"""In diameters of the largest ball. The bed flows through a wider gap (assumed)."""
 
 
 def check_shape(case: Case) -> None:
@@ -38,12 +36,6 @@ def pinch_warnings(case: Case) -> list[str]:
         for name, gap in _gaps(case).items()
         if (caught := [size for size in case.balls.diameters if low * size < gap <= high * size])
     ]
-
-
-def lets_bed_pass(case: Case) -> bool:
-    """Whether the balls can flow past every vane, so that no heap stays in front of one for good."""
-    widest = max(_gaps(case).values(), default=math.inf)
-    return widest >= FREE_GAP * max(case.balls.diameters) * (1 - 1e-9)
 
 
 def departures(case: Case) -> list[str]:

@@ -8,20 +8,21 @@ import numpy as np
 
 from dem.errors import InputError
 from dem.physics.algebra import Vec3
-from dem.physics.walls import clearance
+from dem.physics.walls import Wall, bore, clearance
 from dem.system import Floats, Indices
 from experiments.case import Case
 from experiments.case.schema import MM
 from experiments.machine.fit import ball_counts, chamber_area, innermost_radius, surface_radius
 from experiments.machine.gravity import gravity_rules
 from experiments.machine.shape import Shape, shape_of
-from experiments.machine.wall_groups import wall_kind
 from packing.fill import Sector, separate
 
 LOOSE_FILL = 0.48
 LEAST_HEAP = 0.05
 """Of the drum's section: a smaller heap is scattered more thinly."""
 TRIES = 20
+ROOMY = 1.1
+"""In diameters of the largest ball: a gap in which none sticks."""
 
 
 def loose_fill(case: Case) -> tuple[Floats, Floats, Indices]:
@@ -44,9 +45,17 @@ def _shape_to_fill(case: Case) -> Shape:
     shape, rotor = shape_of(case), case.rotor
     if shape.sealed:
         return shape
-    roomy, ribs = 1.1 * max(case.balls.diameters) / MM, case.drum.rib_height_mm if case.drum.ribs else 0.0
+    roomy, ribs = ROOMY * max(case.balls.diameters) / MM, case.drum.rib_height_mm if case.drum.ribs else 0.0
     free = {"vane_tip_gap_mm": rotor.vane_tip_gap_mm - ribs, "vane_side_gap_mm": rotor.vane_side_gap_mm}
     return replace(shape, rotor=rotor.model_copy(update={key: 0.0 for key in free if free[key] < roomy}))
+
+
+def _walls(case: Case, chamber: int) -> tuple[Wall, ...]:
+    """The same for the slots between ribs: a bore through the crests shuts narrow ones."""
+    drum, walls = case.drum, _shape_to_fill(case).walls(chamber)
+    crest = drum.radius_mm - drum.rib_height_mm
+    slot = 2 * math.pi * crest / drum.ribs - drum.rib_thickness_mm if drum.ribs else math.inf
+    return (*walls, bore(crest * MM)) if slot * MM < ROOMY * max(case.balls.diameters) else walls
 
 
 class _Space:
@@ -81,8 +90,8 @@ class _Space:
 
     def _free_points(self, count: int, inner: float) -> Floats:
         """The sector is bent to follow the vanes, which keeps it even, and points in a wall are dropped."""
-        shape, largest = self.shape, float(self.radius.max())
-        walls = shape.walls(self.vane if shape.sealed else 0)
+        shape, ribs = self.shape, self.case.drum.rib_height_mm * MM
+        walls = _walls(self.case, self.vane if shape.sealed else 0)
         for surplus, deeper in (
             (1.5, 0),
             (4, 0),
@@ -94,10 +103,8 @@ class _Space:
             bent = (x + 1j * y) * np.exp(1j * shape.vane_angle(np.hypot(x, y)))
             points = np.column_stack([bent.real, bent.imag, z])
             free = ~shape.is_walled_in(points)
-            for name, wall in zip(shape.wall_names, walls, strict=True):
-                # Nothing would push a ball out of too narrow a slot between two ribs.
-                least = 0.9 * largest if wall_kind(name) == "ribs" else self.margin / 2
-                free &= clearance(wall, Vec3(*points.T)).distance > least
+            for wall in walls:
+                free &= clearance(wall, Vec3(*points.T)).distance > self.margin / 2
             if free.sum() >= count:
                 return points[np.sort(self.rng.choice(np.flatnonzero(free), count, replace=False))]
         raise InputError("no room")
@@ -113,7 +120,7 @@ def _separated(case: Case, chamber: int, spaces: list[_Space]) -> tuple[Floats, 
             if not astray.any():
                 return radius, position
             position[astray] = np.vstack([s.scatter(int(np.sum(home[astray] == s.vane))) for s in spaces])
-            position = separate(position, radius, shape.walls(chamber))
+            position = separate(position, radius, _walls(case, chamber))
             astray = shape.is_walled_in(position) | (shape.sealed & (shape.chamber_at(position) != home))
     raise InputError(
         f"balls.mass_kg = {case.balls.mass_kg:g} overfills the drum: "

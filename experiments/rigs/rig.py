@@ -88,6 +88,9 @@ class Rig(ABC):
         """A judged estimate smaller than this is zero but for rounding."""
         return 0.0
 
+    def watch(self, state: Callable[[], State]) -> None:  # noqa: B027
+        """Called before each stretch. A rig that follows the balls themselves may fetch the `state`."""
+
     def is_wedged(self, stretch: Stretch, tally: Tally) -> bool:
         """Whether the walls carried far more than the balls' weight and motion can explain."""
         return False

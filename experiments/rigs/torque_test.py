@@ -1,6 +1,7 @@
 """The torque test: spin up, run in at full slip, go to the requested slip, wait for steady state, average."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from dem.engines.interface import Stretch
@@ -11,9 +12,9 @@ from experiments.case import Case
 from experiments.machine.fit import clutch_ball_count
 from experiments.machine.gravity import gravity_rules
 from experiments.machine.shape import shape_of
-from experiments.machine.shape_checks import lets_bed_pass
 from experiments.rigs import clutch
 from experiments.rigs.clutch_rig import ClutchRig
+from experiments.rigs.renewal import Renewal
 from experiments.rigs.rig import smallest_ball
 from experiments.rigs.statistics import FEWEST_BLOCKS, block_ci95, block_length, is_steady
 
@@ -57,6 +58,10 @@ class TorqueTest(ClutchRig):
             ),
         )
 
+    def watch(self, state: Callable[[], State]) -> None:
+        if self._takes_blocks and not self.phase_samples % self._samples(1):
+            self._renewal.look(state().position)
+
     def fraction_done(self) -> float:
         lengths, phase = _usual_lengths(self.case), self.memory["phase"]
         taken = self.series.samples / self._samples(1)
@@ -78,7 +83,7 @@ class TorqueTest(ClutchRig):
             "averaged_revolutions": window / per_revolution,
             **summarise_bed(self, state),
         }
-        if not self.shape.sealed and not self.case.solver.precision:
+        if self._takes_blocks:
             self._add_intervals_over_time(summary, window)
         return summary
 
@@ -102,34 +107,33 @@ class TorqueTest(ClutchRig):
                 summary["torque_ci95_nm"][name] = block_ci95(self.carried(torque, name), block)
             return
         advice = "set solver.precision, which compares independent fills"
-        if (shortest := self._shortest_block()) is None:
-            cause = "this open bed keeps the arrangement that it was filled in, so one run gives no interval"
-        else:
-            cause = "the run is too short to give an interval"
-            least = 2 * FEWEST_BLOCKS * shortest
-            advice = f"raise solver.revolutions to {max(least, 4 * window // self._samples(1))}, or {advice}"
+        cause, turn = "the run is too short to give an interval", self._samples(1)
+        if renewal := self._renewal.revolutions:
+            least = max(2 * FEWEST_BLOCKS * renewal, 4 * window // turn)
+            advice = f"raise solver.revolutions to {least}, or {advice}"
+        elif self.phase_samples >= SHORTEST_WAIT * turn:
+            cause = "this open bed keeps its arrangement, so one run gives no interval"
         summary["warnings"].append(f"{cause}: {advice}")
 
-    def _shortest_block(self) -> int | None:
-        """Whole revolutions in which the bed is turned over once; None if it never is."""
-        case = self.case
-        if self.shape.sealed or not lets_bed_pass(case):
-            return None
-        if not self.shape.has_rotor:
-            return 1 if gravity_rules(case) else None
-        return math.ceil(1 / case.drive.slip - 1e-9) if case.drive.slip else None
+    @property
+    def _takes_blocks(self) -> bool:
+        return self.phase == "at slip" and not (self.shape.sealed or self.case.solver.precision)
+
+    @property
+    def _renewal(self) -> Renewal:
+        return Renewal(self.memory.setdefault("renewal", {}))
 
     def _block(self, window: int) -> int | None:
         """The samples in each of the window's independent blocks, if it holds enough of them."""
-        shortest, total = self._shortest_block(), self.carried(self.series["wall_torque"][-window:], "total")
-        return shortest and block_length(total[:, 0], self._samples(shortest))
+        total = self.carried(self.series["wall_torque"][-window:, 0], "total")
+        renewal = self._renewal.revolutions
+        return renewal and block_length(total, self._samples(renewal))
 
     def _awaits_interval(self, window: int) -> bool:
         """Whether running on, within solver.max_revolutions, may give the interval that is still missing."""
-        solver, shortest = self.case.solver, self._shortest_block()
-        if self.phase == "run-in" or solver.precision or not shortest:
+        if not self._takes_blocks or not (renewal := self._renewal.revolutions):
             return False
-        return 2 * FEWEST_BLOCKS * shortest <= solver.max_revolutions and not self._block(window)
+        return 2 * FEWEST_BLOCKS * renewal <= self.case.solver.max_revolutions and not self._block(window)
 
     def _phase_is_over(self) -> bool:
         solver, held = self.case.solver, _keeps_its_slip(self.case)

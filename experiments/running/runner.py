@@ -94,6 +94,7 @@ def _observe(job: Job, solver: Engine, index: int, stretch: Stretch) -> None:
         job.note_start(solver.state(index), stretch.controls)
     if job.frame_is_due():
         job.save_frame(solver.state(index), stretch)
+    job.rig.watch(lambda: solver.state(index))
 
 
 def _advance(jobs: Sequence[Job], solver: Engine, stretches: list[Stretch]) -> Outcomes:

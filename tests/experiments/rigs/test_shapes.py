@@ -40,7 +40,7 @@ def test_a_mill_s_torque_is_the_moment_of_its_charge_s_weight(mill):
     recording, moments = Recording(mill), []
     for frame in range(len(recording) - round(12 * mill.summary["averaged_revolutions"]), len(recording)):
         snapshot = recording[frame]
-        moments.append(9.81 * mill.system.mass @ turned(snapshot.position, snapshot.frame.rotor_angle)[:, 0])
+        moments.append(9.81 * mill.system.mass @ turned(snapshot.position, snapshot.shafts.rotor_angle)[:, 0])
     torque = mill.summary["torque_nm"]
     assert torque["total"] == pytest.approx(np.mean(moments), rel=0.03)
     assert torque["total"] == pytest.approx(torque["inner"] + torque["sides"] + torque["ribs"])
@@ -66,12 +66,11 @@ def test_a_tip_gap_far_below_a_radius_and_none_give_the_same_torque(summary):
 
 
 def test_an_open_bed_says_why_it_has_no_interval(summary):
-    short, frozen = (
-        summary({**OPEN, **BRIEF, **change}) for change in ({}, {"rotor.vanes": 1, "drive.slip": 0})
-    )
+    short = summary({**OPEN, **BRIEF})
+    frozen = summary({**OPEN, **BRIEF, "drive.slip": 0.01, "solver.revolutions": 8})
     assert short["torque_ci95_nm"]["total"] is frozen["torque_ci95_nm"]["total"] is None
     assert "too short" in short["warnings"][-1]
-    assert "keeps the arrangement" in frozen["warnings"][-1]
+    assert "keeps its arrangement" in frozen["warnings"][-1]
 
 
 def test_precision_gives_an_open_bed_its_interval_from_fills(summary):
