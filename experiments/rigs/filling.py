@@ -92,12 +92,7 @@ class _Space:
         """The sector is bent to follow the vanes, which keeps it even, and points in a wall are dropped."""
         shape, ribs = self.shape, self.case.drum.rib_height_mm * MM
         walls = _walls(self.case, self.vane if shape.sealed else 0)
-        for surplus, deeper in (
-            (1.5, 0),
-            (4, 0),
-            (20, 0),
-            (200, 2 * largest + shape.drum.rib_height_mm * MM),
-        ):
+        for surplus, deeper in ((1.5, 0), (4, 0), (4, ribs), (200, ribs + 2 * self.radius.max())):
             sector = self._sector(max(inner - deeper, innermost_radius(self.case)))
             x, y, z = sector.scatter(math.ceil(surplus * count) + 20, self.rng).T
             bent = (x + 1j * y) * np.exp(1j * shape.vane_angle(np.hypot(x, y)))

@@ -108,7 +108,7 @@ class TorqueTest(ClutchRig):
             return
         advice = "set solver.precision, which compares independent fills"
         cause, turn = "the run is too short to give an interval", self._samples(1)
-        if renewal := self._renewal.revolutions:
+        if (renewal := self._renewal.revolutions) and renewal * turn <= window:
             least = max(2 * FEWEST_BLOCKS * renewal, 4 * window // turn)
             advice = f"raise solver.revolutions to {least}, or {advice}"
         elif self.phase_samples >= SHORTEST_WAIT * turn:

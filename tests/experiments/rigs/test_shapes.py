@@ -59,7 +59,13 @@ def test_a_mill_is_an_ordinary_case(mill):
 
 
 def test_a_tip_gap_far_below_a_radius_and_none_give_the_same_torque(summary):
-    settings = {**SMALL, "drive.slip": 1, "rotor.vane_sweep_deg": 15, "solver.precision": 0.06}
+    settings = {
+        **SMALL,
+        "drive.slip": 1,
+        "rotor.vane_sweep_deg": 15,
+        "solver.revolutions": 6,
+        "solver.run_in_revolutions": 0,
+    }
     planes, bars = (summary({**settings, "rotor.vane_tip_gap_mm": gap}) for gap in (0, 0.5))
     apart = abs(planes["torque_nm"]["total"] - bars["torque_nm"]["total"])
     assert apart < np.hypot(planes["torque_ci95_nm"]["total"], bars["torque_ci95_nm"]["total"])
