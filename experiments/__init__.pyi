@@ -33,6 +33,7 @@ from experiments.simulate import transient as transient
 from experiments.studies.calibration.calibrate import calibrate as calibrate
 from experiments.studies.porosity_curve import PorosityCurve as PorosityCurve
 from experiments.studies.porosity_curve import porosity_curve as porosity_curve
+from experiments.studies.validation.oil_study import validate_in_oil as validate_in_oil
 from experiments.studies.validation.validate import Validation as Validation
 from experiments.studies.validation.validate import validate as validate
 from experiments.view.viewer import View as View

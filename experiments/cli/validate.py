@@ -5,12 +5,14 @@ from typing import Annotated
 
 import typer
 
+from dem.errors import InputError
 from experiments.cli import options
 from experiments.results.plotting import checked_format
 
 
 def command(
     quick: Annotated[bool, typer.Option("--quick", help="Fewer runs, with larger balls: minutes.")] = False,
+    oil: Annotated[bool, typer.Option("--oil", help="Only the full study's part in oil.")] = False,
     data: Annotated[
         list[Path] | None,
         typer.Option(metavar="TABLE", help="Your torques or porosities to overlay; may be repeated."),
@@ -38,10 +40,18 @@ def command(
 ) -> None:
     """Repeat the published study, and report where it holds."""
     suffix = plot_format and checked_format(plot_format)
+    if oil and (quick or data or columns or settings or suffix):
+        raise InputError("--oil runs a fixed study: it takes only --out, --engine, --jobs and --json")
     from experiments.case.reading import parse_settings
     from experiments.running.progress import shown_progress
+    from experiments.studies.validation.oil_study import validate_in_oil
     from experiments.studies.validation.validate import validate
 
+    if oil:
+        with shown_progress() as progress:
+            oiled = validate_in_oil(out=out, engine=engine, jobs=jobs, progress=progress)
+        options.show(oiled, as_json, report=oiled.report)
+        return
     with shown_progress() as progress:
         study = validate(
             quick=quick,

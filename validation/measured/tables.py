@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 TableSource: TypeAlias = "str | Path | pd.DataFrame"
 ColumnNames: TypeAlias = str | Sequence[str] | None
+NO_SLIP = "the slip was not read"
 MOST_ROWS = 100_000
 MOST_TEXT_CELLS = 50_000
 """In the titles, further headers and footnotes under a header."""
@@ -175,7 +176,7 @@ def _add_slips(rows: list[dict[str, float]], walk: Walk, mark: str | None) -> li
     try:
         slips, notes = read_numbers(cells, mark)
     except InputError as error:
-        return [f"the slip was not read ({error}); a slip in per cent needs % in its heading"]
+        return [f"{NO_SLIP} ({error}); a slip in per cent needs % in its heading"]
     values = iter(slips)
     for row, each in zip(rows, walk.readings, strict=True):
         if each.slip:
@@ -196,7 +197,7 @@ def _joined(
     if all(SLIP.name in row for row in rows):
         wanted.insert(-1, SLIP.name)
     elif any(SLIP.name in row for row in rows):
-        notes.append("the slip was not read, as only some sheets or blocks give it")
+        notes.append(f"{NO_SLIP}, as only some sheets or blocks give it")
     missing = [each for each in wanted if any(each not in row for row in rows)]
     for each in missing:
         if any(each in row for row in rows):

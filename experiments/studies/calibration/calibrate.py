@@ -33,7 +33,7 @@ from experiments.studies.calibration.rows import Rows
 from experiments.studies.table_rows import case_inputs, row_case
 from validation.measured.fitting import Fit, rms_error
 from validation.measured.sheets import is_file
-from validation.measured.tables import ColumnNames, TableSource, read_measurements
+from validation.measured.tables import NO_SLIP, ColumnNames, TableSource, read_measurements
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -95,6 +95,9 @@ def calibrate(
     _check_request(base, model, asked)
     table = read_measurements(data, columns, case_inputs(base), sheet)
     by_speed = base.oil.viscosity or base.contact.friction_table or {VISCOSITY, FAST} & set(asked or ())
+    needs_slip = model == "dem" and (by_speed or asked or base.contact.static_friction)
+    if needs_slip and (fault := next((note for note in table.notes if NO_SLIP in note), None)):
+        raise InputError(f"{table.name}: {fault}")
     rows = Rows(base, table, by_speed=model == "dem" and bool(by_speed))
     notes = list(table.notes)
     folder = None if out is None else Path(out)

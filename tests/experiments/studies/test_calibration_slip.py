@@ -84,6 +84,12 @@ def test_at_one_slip_viscosity_cannot_be_told_from_rolling_friction(tmp_path):
     assert any("cannot tell rolling friction from viscosity" in note for note in summary["notes"])
 
 
+def test_a_fit_that_needs_the_slip_is_refused_if_that_cannot_be_read(tmp_path):
+    data = measured(OILED)
+    with pytest.raises(InputError, match="needs % in its heading"):
+        calibrate(data.assign(slip=100 * data.slip), settings=OILED, out=tmp_path)
+
+
 def test_an_input_without_effect_is_named(tmp_path):
     found = calibrate(measured({}), fit=["friction", "static_friction"], out=tmp_path)
     assert found.summary["undetermined"] == ["static_friction"] and not found.summary["inseparable"]
