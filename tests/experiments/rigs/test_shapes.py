@@ -110,12 +110,16 @@ def test_a_driven_drum_leads_and_its_torque_is_positive(tmp_path):
     assert heat == pytest.approx(torque["total"] * (frame.drum_speed - frame.rotor_speed), rel=0.02)
 
 
-COUPLING = {
-    **OPEN,
-    **{"drive.input": "drum", "drum.ribs": 6, "drum.rib_height_mm": 5, "contact.friction": 0.2},
-    **{"motor.kind": "constant_speed", "load.torque_nm": 2, "load.inertia_kg_m2": 0.02},
-    **{"solver.run_in_revolutions": 2, "solver.revolutions": 2, "transient.loading_revolutions": 2},
+DRIVE_TRAIN = {
+    **{
+        "drive.input": "drum",
+        "motor.kind": "constant_speed",
+        "load.torque_nm": 1,
+        "load.inertia_kg_m2": 0.02,
+    },
+    **{"solver.run_in_revolutions": 1, "solver.revolutions": 2, "transient.loading_revolutions": 6},
 }
+COUPLING = {**DRIVE_TRAIN, **SMALL, "rotor.vane_side_gap_mm": 4, "contact.friction": 0.2}
 
 
 def test_a_housing_driven_coupling_starts_its_load(tmp_path):
@@ -125,16 +129,17 @@ def test_a_housing_driven_coupling_starts_its_load(tmp_path):
     assert abs(found["drive_energy_j"]["residual"]) < 0.03 * found["drive_energy_j"]["motor"]
 
 
-def test_a_housing_driven_coupling_jams_and_breaks_away(tmp_path):
-    jam, breakaway = (
-        transient(test, settings=COUPLING, out=tmp_path / test, engine="numba")
-        for test in ("jam", "breakaway")
-    )
+def test_a_jam_stops_the_rotor_when_the_drum_is_driven(tmp_path):
+    jam = transient("jam", settings={**DRIVE_TRAIN, **SMALL}, out=tmp_path, engine="numba")
     assert jam.state.frame.rotor_speed == pytest.approx(0, abs=1e-9)
-    assert jam.summary["jammed_torque_nm"] > 0
+    assert jam.summary["peak_torque_nm"] > jam.summary["jammed_torque_nm"] > 0
     assert "drum at 832.0 rpm" in str(jam)
-    assert breakaway.summary["slipped"]
-    assert breakaway.summary["breakaway_torque_nm"] > jam.summary["jammed_torque_nm"] / 2
+
+
+def test_a_loaded_rotor_breaks_away_from_a_driven_drum(tmp_path):
+    found = transient("breakaway", settings={**DRIVE_TRAIN, **SMALL}, out=tmp_path, engine="numba").summary
+    assert found["slipped"]
+    assert found["breakaway_torque_nm"] == pytest.approx(found["load_at_slip_nm"], rel=0.25)
 
 
 @pytest.mark.parametrize("test", ["start", "jam", "breakaway"])
