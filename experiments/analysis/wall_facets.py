@@ -49,7 +49,13 @@ def facets_of(case: Case, part: str) -> Floats:
         corners = np.concatenate([_triangles(grid) for grid in _grids(case, part, size)])
     corners = corners[areas_of(corners) > (SKIN * shape.radius) ** 2]
     corners = np.concatenate([corners, corners[:, ::-1]])
-    return corners[_is_open(case, member_of(part), just_off(corners, shape.radius))]
+    if part == "hub":
+        corners = corners[(normals_of(corners) * corners[:, 0]).sum(axis=1) > 0]
+    # A facet stays if any of it is open, so that no gap shows where two parts meet.
+    shut, points = np.ones(len(corners), bool), just_off(corners, shape.radius)
+    for offset in (0.0, *(0.8 * (corners - corners.mean(axis=1, keepdims=True))).transpose(1, 0, 2)):
+        shut[shut] = ~_is_open(case, member_of(part), (points + offset)[shut])
+    return corners[~shut]
 
 
 def areas_of(corners: Floats) -> Floats:
@@ -61,7 +67,7 @@ def normals_of(corners: Floats) -> Floats:
 
 
 def just_off(corners: Floats, drum_radius: float) -> Floats:
-    """A point on each facet's open side."""
+    """A point off the middle of each facet's open side."""
     return corners.mean(axis=1) + SKIN * drum_radius * normals_of(corners)
 
 

@@ -48,11 +48,18 @@ def unrolled(maps: Sequence[WallCells | PartValues], limits: tuple[float, float]
     low, high = limits or (0.0, float(shown.max()) or 1.0)
     colours = ScalarMappable(Normalize(low, high), PALETTE)
     size = WIDTH_IN, TITLES_IN + ROW_IN * len(round_walls) + PART_ROW_IN * len(parts)
-    layout = {"squeeze": False, "width_ratios": (5, 1.2)}
-    figure, rows = new_figure(len(maps), 2, size, **layout)
-    _draw_round_walls(round_walls, rows[: len(round_walls)], colours)
-    for (title, sides), row in zip(parts, rows[len(round_walls) :], strict=True):
-        _draw_part(title, sides, row, colours, measure.per_si)
+    figure, cells = new_figure(len(maps), 3, size, squeeze=False, width_ratios=(3.1, 1.9, 1.2))
+    grid = cells[0, 0].get_gridspec()
+    for axes in cells.flat:
+        axes.remove()
+    rows = [
+        (figure.add_subplot(grid[n, :2]), figure.add_subplot(grid[n, 2])) for n in range(len(round_walls))
+    ]
+    _draw_round_walls(round_walls, rows, colours)
+    for row, (title, sides) in enumerate(parts, len(rows)):
+        places = (grid[row, 0], grid[row, 1:]) if len(sides) > 1 else (grid[row, :],)
+        for side, place in zip(sides, places, strict=False):
+            _draw_side(figure.add_subplot(place), title, side, colours, measure.per_si)
     beyond = ("neither", "min", "max", "both")[int(shown.min() < low) + 2 * int(shown.max() > high)]
     label = f"{measure.name} ({measure.unit})"
     figure.colorbar(colours, ax=figure.axes, label=label, extend=beyond, aspect=12 * len(maps), pad=0.02)
@@ -78,21 +85,13 @@ def _draw_round_walls(maps: list[WallCells], rows: Any, colours: ScalarMappable)
             beside.set(xlabel=f"Mean ({measure.unit})", xlim=(0, None))
 
 
-def _draw_part(title: str, sides: list[Side], row: Any, colours: ScalarMappable, per_si: float) -> None:
-    """In place of the row's two axes, one for each side."""
-    figure, place = row[0].figure, row[0].get_subplotspec()
-    cells = place.get_gridspec()[place.rowspan.start, :].subgridspec(1, len(sides))
-    for axes in row:
-        axes.remove()
-    for side, cell in zip(sides, cells, strict=True):
-        sheet = figure.add_subplot(cell)
-        sheet.pcolormesh(
-            *side.edges, side.values.T * per_si, cmap=colours.cmap, norm=colours.norm, rasterized=True
-        )
-        sheet.set(xlabel=side.labels[0], ylabel=side.labels[1])
-        sheet.set_title(f"{title}, {side.name}", loc="left", size="medium")
-        sheet.spines[:].set_visible(True)
-        sheet.grid(False)
+def _draw_side(sheet: Any, title: str, side: Side, colours: ScalarMappable, per_si: float) -> None:
+    values = side.values.T * per_si
+    sheet.pcolormesh(*side.edges, values, cmap=colours.cmap, norm=colours.norm, rasterized=True)
+    sheet.set(xlabel=side.labels[0], ylabel=side.labels[1])
+    sheet.set_title(f"{title}, {side.name}", loc="left", size="medium")
+    sheet.spines[:].set_visible(True)
+    sheet.grid(False)
 
 
 def _draw_sheet(sheet: Any, wall_map: WallCells, colours: ScalarMappable) -> None:

@@ -1,4 +1,4 @@
-"""Checks a PLY file against its own header. VTK's reader does not, and a short file can crash it."""
+"""Checks a PLY file against its own header. VTK's reader does not, and a damaged file can crash it."""
 
 import re
 import struct
@@ -37,14 +37,13 @@ def checked_ply(raw: bytes, check_faces: Callable[[int], None]) -> tuple[bytes, 
     if "face" not in elements:
         return b"", 0
     check_faces(elements["face"].rows)
+    order = _BYTE_ORDERS[form]
     try:
-        body = (
-            _binary_body(body, elements, order)
-            if (order := _BYTE_ORDERS[form])
-            else _text_body(body, elements)
-        )
+        body, corners = _binary_body(body, elements, order) if order else _text_body(body, elements)
     except (ValueError, IndexError, struct.error):
         raise InputError("the file is damaged or cut short: it does not hold what its header says") from None
+    if not all(0 <= corner < elements["vertex"].rows for corner in corners):
+        raise InputError("the file is damaged: a face names a vertex that it does not have")
     lines = ["ply", f"format {form} 1.0"]
     for name, element in elements.items():
         lines.append(f"element {name} {element.rows}")
@@ -74,30 +73,36 @@ def _header(text: str) -> tuple[str, dict[str, _Element]]:
     return form, elements
 
 
-def _binary_body(body: bytes, elements: dict[str, _Element], order: str) -> bytes:
-    end = 0
+def _binary_body(body: bytes, elements: dict[str, _Element], order: str) -> tuple[bytes, list[int]]:
+    """The body, and all its faces' corners."""
+    end, corners = 0, list[int]()
     for rows, properties in elements.values():
         sizes = [[struct.calcsize(order + code) for code in codes] for codes in properties.values()]
         if all(len(size) == 1 for size in sizes):
             end += rows * sum(size[0] for size in sizes)
             continue
         for _ in range(rows):
-            for codes, size in zip(properties.values(), sizes, strict=True):
+            for (label, codes), size in zip(properties.items(), sizes, strict=True):
                 if len(codes) == 2:
-                    end += size[1] * _length(struct.unpack_from(order + codes[0], body, end)[0])
+                    length = _length(struct.unpack_from(order + codes[0], body, end)[0])
+                    if label in _CORNERS:
+                        corners += struct.unpack_from(f"{order}{length}{codes[1]}", body, end + size[0])
+                    end += size[1] * length
                 end += size[0]
     if end > len(body) or body[end:].strip():
         raise ValueError
-    return body
+    return body, corners
 
 
-def _text_body(body: bytes, elements: dict[str, _Element]) -> bytes:
-    words, lines, end = body.split(), [], 0
+def _text_body(body: bytes, elements: dict[str, _Element]) -> tuple[bytes, list[int]]:
+    words, lines, end, corners = body.split(), [], 0, list[int]()
     for rows, properties in elements.values():
         for _ in range(rows):
             start = end
-            for codes in properties.values():
-                end += 1 + (_length(float(words[end])) if len(codes) == 2 else 0)
+            for label, codes in properties.items():
+                length = _length(int(words[end])) if len(codes) == 2 else 0
+                corners += map(int, words[end + 1 : end + 1 + length] if label in _CORNERS else ())
+                end += 1 + length
             if end > len(words):
                 raise ValueError
             lines.append(b" ".join(words[start:end]))
@@ -105,7 +110,7 @@ def _text_body(body: bytes, elements: dict[str, _Element]) -> bytes:
         float(word)
     if end < len(words):
         raise ValueError
-    return b"\n".join(lines) + b"\n"
+    return b"\n".join(lines) + b"\n", corners
 
 
 def _length(value: float) -> int:

@@ -138,8 +138,8 @@ def clipped(
     if not solid.n_cells:
         return solid
     if solid.n_open_edges:
-        return solid.clip(normal, origin).triangulate()
-    return solid.clip_closed_surface(-np.asarray(normal, float), origin, tolerance=1e-9)
+        return solid.clip(normal=normal, origin=origin).triangulate()
+    return solid.clip_closed_surface(normal=-np.asarray(normal, float), origin=origin, tolerance=1e-9)
 
 
 def _surface(corners: Floats) -> Any:

@@ -112,7 +112,8 @@ def drum_load(recording: Recording) -> tuple[Floats, Floats]:
     A killed run's series ends at its checkpoint, and the frames after that supply their own contact forces.
     """
     result, series = recording.result, recording.result.series
-    on_drum = np.array([bool(wall.on_drum) for wall in result.system.walls[0]])
+    on_drum = np.array([float(wall.on_drum) for wall in result.system.walls[0]])
+    on_drum *= -1 if result.case.drive.input == "drum" else 1  # Positive when the input must be driven.
     times, loads = [], []
     if series.samples:
         weight, torque = -series["wall_force"][..., 2], series["wall_torque"] * on_drum
