@@ -23,6 +23,7 @@ SWELLING = 0.01
 """Balls are pushed apart as if this much larger, so the true ones come free in a finite number of passes."""
 SKIN = 0.25
 MOST_PASSES = 6000
+WEDGED_PASSES = 1000
 # Heavy-ball descent: the share of its overlaps that a ball moves per pass, and the share of its last move.
 STRIDE, MOMENTUM = 0.3, 0.85
 # More points than the cache holds are ordered in slabs of angle and rows of z, this many spacings thick.
@@ -66,8 +67,11 @@ class _Meshes(NamedTuple):
     notes: Floats
 
 
-def parted(system: System, state: State) -> State:
-    """`separate` in each chamber, with the drum where the state has it. No centre passes through a mesh."""
+def parted(system: System, state: State, rng: np.random.Generator | None = None) -> State:
+    """`separate` in each chamber, with the drum where the state has it. No centre passes through a mesh.
+
+    With `rng`, a ball that stays wedged against a mesh, as in a slot narrower than itself, is put elsewhere.
+    """
     grids, frame, parts = grids_of(system), state.frame, []
     for (position, radius), walls in zip(by_chamber(system, state), system.walls, strict=True):
         meshes = grids and _Meshes(
@@ -78,7 +82,7 @@ def parted(system: System, state: State) -> State:
             *scratch_for(grids),
         )
         placed = [_placed(wall, frame) if turns(wall) else wall for wall in walls]
-        parts.append(_separate(position, radius, placed, meshes) if len(radius) else position)
+        parts.append(_separate(position, radius, placed, meshes, rng) if len(radius) else position)
     return replace(state, position=np.concatenate(parts))
 
 
@@ -97,14 +101,20 @@ def separate(position: Floats, radius: Floats, walls: Sequence[Wall]) -> Floats:
     return _separate(position, radius, walls, None)
 
 
-def _separate(position: Floats, radius: Floats, walls: Sequence[Wall], meshes: _Meshes | None) -> Floats:
+def _separate(
+    position: Floats,
+    radius: Floats,
+    walls: Sequence[Wall],
+    meshes: _Meshes | None,
+    rng: np.random.Generator | None = None,
+) -> Floats:
     position, longest = np.array(position, dtype=np.float64), np.array(radius, dtype=np.float64)
     move, push = np.zeros_like(position), np.zeros_like(position)
     chamber = np.zeros(len(position), np.int32)
     wall_rows = np.array([to_rows(wall) for wall in walls])
     allowance = SKIN * float(radius.min())
     reach = radius * (1 + SWELLING) + allowance
-    passes = 0
+    passes, patience = 0, MOST_PASSES if rng is None else WEDGED_PASSES
     while passes < MOST_PASSES:
         pairs = close_pairs(position, reach, chamber)
         touches = close_walls(position, reach, chamber, wall_rows[None])
@@ -120,11 +130,21 @@ def _separate(position: Floats, radius: Floats, walls: Sequence[Wall], meshes: _
             allowance,
             meshes,
             longest,
+            patience,
         )
         if free:
             return position
+        if rng is not None and (passes + taken) // patience > passes // patience:
+            _move_wedged(position, radius, longest < 0.5 * radius, rng)
         passes += taken
     raise InputError(f"{len(position)} balls jam in the space given")
+
+
+def _move_wedged(position: Floats, radius: Floats, wedged: np.ndarray, rng: np.random.Generator) -> None:
+    """Each goes into the place of a free ball that is as large, and the two then push each other apart."""
+    for ball in np.flatnonzero(wedged):
+        if len(hosts := np.flatnonzero(~wedged & (radius >= radius[ball]))):
+            position[ball] = position[rng.choice(hosts)] + rng.uniform(-0.3, 0.3, 3) * radius[ball]
 
 
 @kernel
@@ -140,9 +160,10 @@ def _descend(
     allowance: float,
     meshes: _Meshes | None,
     longest: Floats,
+    patience: int,
 ) -> tuple[int, bool]:
     """Passes until the balls are free or the lists are stale: how many, and whether they are free."""
-    for taken in range(1, MOST_PASSES):
+    for taken in range(1, patience):
         overlapping = _push_pairs(position, push, radius, pairs)
         overlapping |= _push_walls(position, push, radius, touches, walls)
         if meshes is not None:
@@ -161,7 +182,7 @@ def _descend(
             farthest = max(farthest, travelled)
         if farthest > allowance**2:
             return taken, False
-    return MOST_PASSES, False
+    return patience, False
 
 
 @kernel

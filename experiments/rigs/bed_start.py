@@ -1,6 +1,7 @@
 """A clutch that starts from a given bed, in place of a random fill."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
@@ -23,6 +24,8 @@ from packing.fill import parted
 
 GENTLE_RELEASE = 0.1
 """Of the rim's speed. Overlaps that would throw the balls faster than this are first eased apart."""
+SHAKES = (0.0, 0.15, 0.4)
+"""In radii, along each axis: too little to carry a centre through a wall."""
 _ANY_STEP = 1e-9
 
 
@@ -133,10 +136,12 @@ def _overlapping(system: System, state: State) -> str | None:
 
 
 def _eased(case: Case, system: System, state: State) -> State:
-    try:
-        return parted(system, state)
-    except InputError:
-        raise InputError(
-            f"balls.bed = {str(case.balls.bed)!r} is pressed together, and has no room to spring back at "
-            "this stiffness: lower solver.stiffness_scale"
-        ) from None
+    """An arch of balls may have no room to lengthen, until it is shaken."""
+    jolt = np.random.default_rng(0).uniform(-1, 1, state.position.shape) * system.radius[:, None]
+    for share in SHAKES:
+        with suppress(InputError):
+            return parted(system, replace(state, position=state.position + share * jolt))
+    raise InputError(
+        f"balls.bed = {str(case.balls.bed)!r} is pressed together, and has no room to spring back at "
+        "this stiffness: lower solver.stiffness_scale"
+    )

@@ -38,7 +38,7 @@ def filled_round_meshes(case: Case) -> tuple[System, State]:
         _places(case, radii[space], largest, partial(_fits, case, space, largest), rng) for space in spaces
     ]
     try:
-        return system, parted(system, State.at_rest(np.concatenate(places)))
+        return system, parted(system, State.at_rest(np.concatenate(places)), rng)
     except InputError:
         raise InputError(
             f"balls.mass_kg = {case.balls.mass_kg:g} overfills the drum: the balls jam round the mesh; "

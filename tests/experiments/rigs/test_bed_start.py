@@ -136,7 +136,7 @@ def test_a_pour_a_cut_result_and_a_bed_in_a_mesh_are_refused(clutch, ring, every
 def test_overlaps_that_stiffer_contacts_would_throw_apart_are_eased(clutch):
     rig, state = fill_rig("run", from_bed(clutch.folder, {"solver.stiffness_scale": 1}))
     assert not len(pair_contacts(rig.system, state, 1e-9).bodies)
-    assert np.linalg.norm(state.position - clutch.state.position, axis=1).mean() < 0.1 * 0.006
+    assert np.linalg.norm(state.position - clutch.state.position, axis=1).mean() < 0.25 * 0.006
 
 
 def test_any_number_of_sizes_keeps_each_balls_own(tmp_path):

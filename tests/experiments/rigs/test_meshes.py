@@ -14,7 +14,9 @@ from experiments.results.folder import CHECKPOINT, RESULT
 from experiments.running.job import Job, check_job, fill_rig
 from experiments.running.lifecycle import resume_run, run_rig
 from tests.experiments.cad import OPEN, box, mixed, paddles, saved, tube
-from tests.experiments.recorded import CLUTCH, record
+from tests.experiments.recorded import CLUTCH, clutch, record
+
+__all__ = ["clutch"]
 
 BLOCK = box((12, -9, -8), (38, 9, 8))
 RING = tube(33, 4, 24)
@@ -169,16 +171,23 @@ def test_a_run_resumes_to_the_same_bits_without_its_file(saves, tmp_path, monkey
     assert load_result((tmp_path / "cut" / RESULT).rename(tmp_path / "alone.h5")).case == case
 
 
-@pytest.mark.parametrize("fills", [4, pytest.param(24, marks=pytest.mark.slow)])
-def test_vanes_from_a_mesh_carry_the_torque_of_vanes_from_keys(fills, tmp_path):
-    pooled = {"solver.precision": 1e-6, "solver.max_fills": fills, "output.frames_per_revolution": 0}
+def test_one_bed_moves_alike_between_vanes_from_keys_and_from_a_mesh(clutch, tmp_path):
+    start = CLUTCH | {"balls.bed": clutch.folder, "solver.revolutions": 0.25}
     mesh = {"rotor.vanes": 0, "rotor.mesh": saved(tmp_path / "vanes.stl", mixed(paddles(tip=40)))}
-    keys, mesh = (
-        record(run, CLUTCH | pooled | more, tmp_path / str(len(more)), engine="numba").summary
-        for more in ({}, mesh)
-    )
-    print(keys["torque_nm"], keys["torque_ci95_nm"], mesh["torque_nm"], mesh["torque_ci95_nm"])
+    start["solver.stiffness_scale"] = clutch.summary["stiffness_scale"]
+    keys, mesh = (record(run, start | more, tmp_path / str(len(more)), engine="numba") for more in ({}, mesh))
+    assert np.abs(mesh.state.position - keys.state.position).max() < 1e-5
+    for name in ("inner", "sides", "vanes"):
+        assert mesh.summary["torque_nm"][name] == pytest.approx(keys.summary["torque_nm"][name], rel=0.005)
+
+
+@pytest.mark.slow
+def test_vanes_from_a_mesh_carry_the_torque_of_vanes_from_keys(tmp_path):
+    pooled = {"solver.precision": 1e-6, "solver.max_fills": 5, "output.frames_per_revolution": 0}
+    case = pooled | {"balls.diameter_mm": 9, "drive.slip": 1}
+    mesh = {"rotor.vanes": 0, "rotor.mesh": saved(tmp_path / "vanes.stl", mixed(paddles(6, 90, 40)))}
+    keys, mesh = (record(run, case | more, tmp_path / str(len(more))).summary for more in ({}, mesh))
+    print(*((each["torque_nm"]["total"], each["torque_ci95_nm"]["total"]) for each in (keys, mesh)))
     interval = np.hypot(keys["torque_ci95_nm"]["total"], mesh["torque_ci95_nm"]["total"])
     assert abs(mesh["torque_nm"]["total"] - keys["torque_nm"]["total"]) < interval
-    assert interval < 0.1 * keys["torque_nm"]["total"]
-    assert mesh["torque_nm"]["rotor_mesh"] == pytest.approx(mesh["torque_nm"]["total"], rel=0.02)
+    assert interval < 0.05 * keys["torque_nm"]["total"]

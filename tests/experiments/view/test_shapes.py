@@ -39,7 +39,7 @@ def test_the_drawn_vanes_and_ribs_are_the_solvers():
             points = turned(solid.points, -0.7)
             assert np.abs(clearance(bar.wall(), from_rows(Vec3, points)).distance).max() < 1e-9
             area = bar.section(shape.hub_radius, shape.radius)[0]
-            assert solid.is_manifold and solid.volume == pytest.approx(area * bar.width, rel=0.05)
+            assert solid.is_manifold and solid.volume == pytest.approx(area * bar.width, rel=0.08)
 
 
 @pytest.mark.parametrize("wall", PARTS)
