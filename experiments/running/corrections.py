@@ -63,9 +63,11 @@ def corrected(case: Case, numerics: Numerics, fault: Fault, *, wedged: bool) -> 
             f'try {_times(stiffness, factor):g}, or "auto"'
         )
     if wedged:
+        open_vanes = case.rotor.vanes and (case.rotor.vane_tip_gap_mm or case.rotor.vane_side_gap_mm)
+        gaps = "; a gap of half a ball to two balls beside a vane can wedge them too" if open_vanes else ""
         raise JamError(
             f"the bed has jammed: balls are wedged and crushed even at their real modulus ({fault.finding}), "
-            "so there is no sliding torque; lower contact.friction, or use fewer or smaller balls"
+            f"so there is no sliding torque; lower contact.friction, or use fewer or smaller balls{gaps}"
         )
     if case.contact.law:
         raise SimulationError(f"{fault.finding}: your contact.law is too soft for this load; stiffen it")
