@@ -13,7 +13,12 @@ from experiments.analysis.bed import files, tables
 from experiments.analysis.bed.force_balance import ForceBalance, ratio
 from experiments.analysis.bed.printout import analysis_blocks
 from experiments.analysis.bed.samples import WIDTH, bed_fields, chosen_frames
-from experiments.analysis.bed.structure import BALL_MEASURES, force_distribution, summarise_structure
+from experiments.analysis.bed.structure import (
+    BALL_MEASURES,
+    force_distribution,
+    has_finite_walls,
+    summarise_structure,
+)
 from experiments.display import Block, Displayed
 from experiments.results.plotting import Plotted
 from experiments.results.recording import Recording, RunSource
@@ -115,13 +120,17 @@ def _summarise_fields(fields: Fields) -> dict[str, float]:
 
 
 def _summarise_walls(recording: Recording, balance: ForceBalance) -> dict[str, Any]:
-    moments = {wall: balance.wall_moments(wall) for wall in ("inner", "sides")}
+    """Of the inner and side walls. As in the solver, torque is positive when the input must be driven."""
+    sense = -1 if recording.result.case.drive.input == "drum" else 1
+    found = {wall: balance.wall_moments(wall) for wall in ("inner", "sides")}
+    moments = {wall: (sense * shear, normal) for wall, (shear, normal) in found.items()}
     torque = {wall: shear for wall, (shear, _) in moments.items()}
     summary = recording.result.summary if recording.result.kind == "run" else {}
     solver = summary.get("precision", {}).get("last_fill_torque_nm") or summary.get("torque_nm")
     return {
         "torque_nm": {**torque, "total": sum(torque.values())},
-        "solver_torque_nm": solver and {wall: solver[wall] for wall in (*torque, "total")},
+        "solver_torque_nm": solver
+        and {**{wall: solver[wall] for wall in torque}, "total": solver["inner"] + solver["sides"]},
         "wall_friction": {wall: ratio(*pair) for wall, pair in moments.items()},
     }
 
@@ -130,6 +139,11 @@ def _warnings(recording: Recording, balance: ForceBalance) -> list[str]:
     warnings = (
         [] if recording.result.summary else ["the run is not finished, so its bed may not have settled"]
     )
+    if has_finite_walls(recording):
+        warnings.append(
+            "finite vanes, ribs and meshes do not bound the Voronoi cells, so the local porosity beside them "
+            "is too high; the torques are those of the inner and side walls alone"
+        )
     if balance.residual is None:
         warnings.append("the bed carries no load in these frames, so it has no stress ratios")
     elif balance.residual > BALANCED:

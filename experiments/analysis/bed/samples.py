@@ -65,8 +65,8 @@ def bed_region(recording: Recording, snapshots: Iterable[Snapshot]) -> Ring:
 
 
 def sector_count(recording: Recording) -> int:
-    """How many times the bed repeats around the axis."""
-    return 1 if recording.is_ring else max(recording.result.case.rotor.vanes, 1)
+    """How many times the bed repeats around the axis. An open bed is one chamber."""
+    return 1 if recording.is_ring else len(recording.result.system.walls)
 
 
 def samples(recording: Recording, frames: Iterable[int], copies: float) -> Iterator[Sample]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dem.physics.records import from_rows, to_rows
-from dem.physics.walls import SHAPES, Wall, plane_clearance
+from dem.physics.walls import SHAPES, Wall, cylinder_clearance, plane_clearance
 from dem.system import Floats
 from experiments.analysis.bed.samples import bed_region
 from experiments.case.schema import MM
@@ -40,6 +40,11 @@ def local_porosity(recording: Recording, snapshot: Snapshot) -> Floats:
         planes=planes.reshape(len(rows), -1, 4),
         chamber=recording.chamber,
     ).porosity
+
+
+def has_finite_walls(recording: Recording) -> bool:
+    endless = SHAPES.index(plane_clearance), SHAPES.index(cylinder_clearance)
+    return any(wall.shape not in endless for wall in recording.result.system.walls[0])
 
 
 def bond_order(recording: Recording, snapshot: Snapshot) -> Floats:

@@ -98,6 +98,18 @@ def test_odd_beds_are_analysed_and_shown(settings, tmp_path):
     assert found.figure().axes
 
 
+def test_an_open_bed_driven_by_its_drum_is_counted_once_and_keeps_the_solvers_sign(tmp_path):
+    shape = {"rotor.vane_tip_gap_mm": 7, "drive.input": "drum", "solver.revolutions": 2, "drive.slip": 0.5}
+    result = record(run, CLUTCH | shape, tmp_path)
+    found = analyse(result)
+    assert float((found.fields.density * found.fields.volume).sum()) == pytest.approx(
+        result.system.mass.sum()
+    )
+    assert float(found.fields.theta.max()) > 6
+    assert found.summary["torque_nm"]["total"] * result.summary["torque_nm"]["total"] > 0
+    assert "finite vanes" in found.summary["warnings"][0]
+
+
 def test_the_command_saves_what_python_and_paraview_read_back(clutch, tmp_path):
     import pyvista
 
