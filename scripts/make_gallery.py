@@ -66,8 +66,42 @@ def save_small(pixels: np.ndarray, name: str) -> None:
     Image.fromarray(pixels | 3).save(IMAGES / name, optimize=True)
 
 
+def draw_shapes(parent: Path) -> None:
+    """The examples of other shapes, and the maps on their parts."""
+    swept, mill, shot = (parent / name for name in ("swept-rotor", "ball-mill", "shot-coupling"))
+    for folder in (swept, mill, shot):
+        if not (folder / RESULT).exists():
+            run(IMAGES.parents[1] / "examples" / f"{folder.name}.toml", out=folder, overwrite=True)
+    save_row(
+        "shapes.png",
+        {
+            "swept-rotor.toml": (swept, {}),
+            "ball-mill.toml": (mill, {"colour": "speed"}),
+            "shot-coupling.toml (invented)": (shot, {}),
+        },
+    )
+    save_row(
+        "shapes-maps.png",
+        {
+            "--walls pressure --mapped rotor": (swept, {"walls": "pressure", "mapped": "rotor"}),
+            "--walls wear": (mill, {"walls": "wear"}),
+            "--walls wear --mapped rotor": (shot, {"walls": "wear", "mapped": "rotor"}),
+        },
+    )
+    save_row(
+        "shot-coupling.png",
+        {
+            "The wavy disc, from a mesh": (shot, {"balls": "hidden", "azimuth": 62}),
+            "The shot, cut through the axis": (shot, {"clip": "x=0", "azimuth": 62}),
+            "Its pressure on the disc": (shot, {"walls": "pressure", "mapped": "rotor"}),
+        },
+    )
+
+
 def main() -> None:
-    clutch, pours, ring, start = make_runs(Path(sys.argv[1] if len(sys.argv) > 1 else "runs/gallery"))
+    parent = Path(sys.argv[1] if len(sys.argv) > 1 else "runs/gallery")
+    clutch, pours, ring, start = make_runs(parent)
+    draw_shapes(parent)
     draw_anatomy(clutch)
     save_plot("torque.png", clutch)
     save_plot("porosity-profiles.png", pours)

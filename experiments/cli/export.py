@@ -25,6 +25,7 @@ def command(
         int | None, typer.Option(metavar="N", help="Only this frame, from 0; -1 is the last.")
     ] = None,
     chamber: options.Chamber = None,
+    rotor_maps: Annotated[bool, typer.Option("--rotor-maps", help="Add plain vanes' wall maps.")] = False,
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
@@ -40,6 +41,7 @@ def command(
             axes=axes,
             frame=frame,
             chamber=chamber,
+            rotor_maps=rotor_maps,
             overwrite=overwrite,
             progress=progress,
         )

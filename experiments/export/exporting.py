@@ -37,6 +37,7 @@ def export_run(
     axes: str = "lab",
     frame: int | None = None,
     chamber: int | None = None,
+    rotor_maps: bool = False,
     overwrite: bool = False,
     progress: Progress = silent,
 ) -> list[Path]:
@@ -44,6 +45,7 @@ def export_run(
 
     They go into the folder `out`, by default export/ in the run's own. All frames are written unless `frame`
     names one; a "data" file holds one, by default the last. `chamber` keeps one chamber or pour, from 1.
+    `rotor_maps` adds the pressure and wear on plain vanes and their hub; other shapes always have theirs.
     """
     format, axes = checked_choice("format", format, FORMATS), checked_choice("axes", axes, AXES)
     recording = Recording(run, chamber)
@@ -51,7 +53,7 @@ def export_run(
         frame = -1
     frames = range(len(recording)) if frame is None else [recording.checked(frame)]
     selection = Selection(recording, frames, axes)
-    writers = _writers(format, selection)
+    writers = _writers(format, selection, rotor_maps)
     folder = recording.result.folder / EXPORT if out is None else Path(out)
     files = [folder / name for name in writers]
     if not overwrite and (taken := [file for file in files if file.exists()]):
@@ -67,9 +69,10 @@ def export_run(
     return [file for file in files if file.parent == folder]
 
 
-def _writers(format: str, selection: Selection) -> Writers:
+def _writers(format: str, selection: Selection, rotor_maps: bool) -> Writers:
     if format in _MESH_FORMATS:
-        series = (_MESH_FORMATS[format](selection, name, part) for name, part in parts(selection).items())
+        found = parts(selection, rotor_maps=rotor_maps)
+        series = (_MESH_FORMATS[format](selection, name, part) for name, part in found.items())
         return {name: write for writers in series for name, write in writers.items()}
     return {name: partial(write, selection) for name, write in _TEXT_FORMATS[format].items()}
 

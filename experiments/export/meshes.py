@@ -34,8 +34,8 @@ Part: TypeAlias = Callable[[int], Mesh]
 """From a frame's number to the part's mesh then, in the chosen axes."""
 
 
-def parts(selection: Selection) -> dict[str, Part]:
-    """By the names of their files. Nothing is read or built until a mesh is asked for."""
+def parts(selection: Selection, *, rotor_maps: bool) -> dict[str, Part]:
+    """By the names of their files. The published shape has its rotor's maps only if they are asked for."""
     meshes = _Meshes(selection)
     recording, found = (
         selection.recording,
@@ -44,7 +44,7 @@ def parts(selection: Selection) -> dict[str, Part]:
     if not recording.is_ring and shape_of(recording.result.case).has_rotor:
         found["rotor"] = meshes.rotor
     for member in ("drum", "rotor"):
-        if part_walls(recording, member):
+        if (rotor_maps or not shape_of(recording.result.case).is_plain) and part_walls(recording, member):
             found[f"{member}_parts"] = partial(meshes.parts_of, member)
     return found
 
@@ -69,7 +69,9 @@ class _Meshes:
 
     def contacts(self, frame: int) -> Mesh:
         snapshot = self._recording[frame].seen_from(self._axes)
-        loads = {name: values for name, values in vars(snapshot.pairs).items() if name != "bodies"}
+        loads = {
+            name: values for name, values in vars(snapshot.pairs).items() if name not in ("bodies", "normal")
+        }
         return Mesh(snapshot.position, snapshot.pairs.bodies, {"id": self._ids}, loads)
 
     def walls(self, frame: int) -> Mesh:

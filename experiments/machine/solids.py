@@ -108,7 +108,7 @@ class Apparatus:
         """No further out than the inner wall, and never too thin to see."""
         gap = CLEARANCE * self.radius
         bar, points = bar._replace(thickness=max(bar.thickness, gap)), 33 if bar.curvature else 2
-        faces = (self._trimmed(bar, side * bar.thickness / 2, points) for side in (-1, 1))
+        faces = (self._trimmed(bar, side * bar.thickness / 2, points) for side in (1, -1))
         return _band(*faces, max(gap - self.half_width, -bar.width / 2), bar.width / 2, closed=False)
 
     def _trimmed(self, bar: Bar, left: float, points: int) -> Floats:

@@ -13,7 +13,7 @@ import numpy as np
 
 from dem.physics.shafts import Frame
 from experiments.analysis.wall_grid import chamber_span, part_shown
-from experiments.analysis.wall_parts import AnyMap
+from experiments.analysis.wall_parts import AnyMap, PartMap
 from experiments.machine.solids import UNCUT, Apparatus, Cutaway
 from experiments.results.frames import Snapshot
 from experiments.results.recording import Recording
@@ -92,21 +92,20 @@ class Composer:
             scene.surfaces.extend(map_surfaces(wall_map, scales["walls"], angles, cutaway, plane))
         if sheet is not None:
             scene.surfaces.extend(slice_surfaces(sheet, scales["slice"], options))
-        parts, rotor_is_mapped = [], bool(maps) and options.mapped != "drum"
+        parts, mapped = [], {each.member for each in maps if isinstance(each, PartMap)}
         if options.rotor:
             parts.append(
                 self._rotor(
                     angle,
-                    hardware.WIRE if options.shows_bare_maps or rotor_is_mapped else hardware.ROTOR,
+                    hardware.WIRE if options.shows_bare_maps or "rotor" in mapped else hardware.ROTOR,
                     plane,
                 )
             )
         if options.drum != "hidden":
             glass = hardware.WIRE if maps or options.chains or sheet is not None else hardware.GLASS
             parts.append(self._drum(cutaway, hardware.DRUM if options.drum == "cut" else glass, plane))
-        is_mapped = bool(maps) and options.mapped != "rotor"
-        if options.drum != "hidden" or is_mapped:
-            look = hardware.WIRE if is_mapped else hardware.DRUM_PARTS
+        if options.drum != "hidden" or "drum" in mapped:
+            look = hardware.WIRE if "drum" in mapped else hardware.DRUM_PARTS
             parts.append(self._drum_parts(angles["drum"], cutaway, look, plane))
         for surfaces, outlines in parts:
             scene.surfaces.extend(surfaces)

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from dem.errors import InputError
 from experiments.analysis.pressure import pressure_map
 from experiments.analysis.wall_grid import WallMap, drum_walls
 from experiments.analysis.wall_parts import AnyMap, PartMap, part_walls
@@ -32,8 +31,6 @@ class WallLayer:
     def check(self, options: ViewOptions) -> None:
         """Raises InputError if this run has no such maps."""
         constants = self._wear_constants(options)
-        if options.walls != "none" and not self._walls(options):
-            raise InputError("there is no rotor to map in this run: choose mapped 'drum'")
         if options.walls.startswith("wear"):
             self._wear(self._walls(options)[0], *constants)
 
@@ -49,9 +46,12 @@ class WallLayer:
         return [history.around(frame).rate for history in histories]
 
     def _walls(self, options: ViewOptions) -> tuple[str, ...]:
+        """Where there is no rotor, the drum is all there is to map."""
         recording = self._recording
-        drum = (*drum_walls(recording), *part_walls(recording, "drum")) if options.mapped != "rotor" else ()
-        return drum + (part_walls(recording, "rotor") if options.mapped != "drum" else ())
+        rotor = part_walls(recording, "rotor") if options.mapped != "drum" else ()
+        if rotor and options.mapped == "rotor":
+            return rotor
+        return *drum_walls(recording), *part_walls(recording, "drum"), *rotor
 
     def _wear_constants(self, options: ViewOptions) -> tuple[float, float]:
         hardness = None if options.hardness_gpa is None else options.hardness_gpa * 1e9

@@ -40,6 +40,7 @@ def test_a_key_counts_if_and_only_if_the_rig_reads_it(kind, tmp_path, monkeypatc
     mean_contact_force.cache_clear()
     with monkeypatch.context() as patch:
         patch.setattr(Section, "__getattribute__", noting)
+        patch.setattr("experiments.results.result.write_inputs", lambda *_: None)  # Storing is not reading.
         (result,) = run_jobs([Job(*fill_rig(kind, case), tmp_path)], "numba", 1)
     assert result.summary
     keys = [key for key in Case.dotted_keys() if not key.startswith("output.")]

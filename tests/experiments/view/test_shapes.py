@@ -124,3 +124,8 @@ def test_an_export_has_each_members_parts_where_they_stand(every_wall, tmp_path)
     recording = Recording(every_wall)
     assert load == pytest.approx(sum(pressure_map(recording, wall).total for wall in PARTS[2:]), rel=1e-3)
     assert rotor["wear_depth"].max() > 0
+
+
+def test_plain_vanes_export_their_maps_when_asked(clutch, tmp_path):
+    *usual, maps = export_run(clutch, out=tmp_path, frame=-1, rotor_maps=True)
+    assert len(usual) == 4 and pv.read(maps)["pressure"].max() > 0
