@@ -26,7 +26,7 @@ TORQUE_MODELS: tuple[TorqueModel, ...] = (*MODELS, "equilibrium")
 ONE_LAYER = 0.9
 """In diameters: the depth, as the model reckons it, of one full layer. Fewer balls leave the drum bare."""
 LEAST_WIDTH = 8.0
-"""In diameters. In a narrower drum the stresses swing with how well the rows of balls fit its width."""
+"""In diameters. In narrower drums the axial stress scatters twice as widely about its law."""
 LEAST_SLIP = 0.01
 # The laws are held at the edge of what they were fitted to, since the torque grows exponentially with K.
 HIGHEST_FRICTION, MOST_REINFORCEMENT = 0.2, 0.3
