@@ -48,24 +48,28 @@ def unrolled(maps: Sequence[WallCells | PartValues], limits: tuple[float, float]
     low, high = limits or (0.0, float(shown.max()) or 1.0)
     colours = ScalarMappable(Normalize(low, high), PALETTE)
     size = WIDTH_IN, TITLES_IN + ROW_IN * len(round_walls) + PART_ROW_IN * len(parts)
-    figure, cells = new_figure(len(maps), 3, size, squeeze=False, width_ratios=(3.1, 1.9, 1.2))
-    grid = cells[0, 0].get_gridspec()
-    for axes in cells.flat:
-        axes.remove()
-    rows = [
-        (figure.add_subplot(grid[n, :2]), figure.add_subplot(grid[n, 2])) for n in range(len(round_walls))
-    ]
+    figure, cells = new_figure(len(maps), 3, size, squeeze=False, width_ratios=(3.6, 1.4, 1.2))
+    rows = [_spanned(row, 2, 3) for row in cells[: len(round_walls)]]
     _draw_round_walls(round_walls, rows, colours)
-    for row, (title, sides) in enumerate(parts, len(rows)):
-        places = (grid[row, 0], grid[row, 1:]) if len(sides) > 1 else (grid[row, :],)
-        for side, place in zip(sides, places, strict=False):
-            _draw_side(figure.add_subplot(place), title, side, colours, measure.per_si)
+    for row, (title, sides) in zip(cells[len(rows) :], parts, strict=True):
+        for side, sheet in zip(sides, _spanned(row, *((1, 3) if len(sides) > 1 else (3,))), strict=False):
+            _draw_side(sheet, title, side, colours, measure.per_si)
     beyond = ("neither", "min", "max", "both")[int(shown.min() < low) + 2 * int(shown.max() > high)]
     label = f"{measure.name} ({measure.unit})"
     figure.colorbar(colours, ax=figure.axes, label=label, extend=beyond, aspect=12 * len(maps), pad=0.02)
     vanes = "black lines mark the vanes" if any(each.vanes for each in round_walls) else ""
     figure.suptitle("; ".join(filter(None, (first.note, measure.caveat, vanes))), size="medium")
     return figure
+
+
+def _spanned(row: Any, *ends: int) -> list[Any]:
+    """The row's first axes, stretched to end at these columns. The others go."""
+    place = row[0].get_subplotspec()
+    for axes, start, end in zip(row, (0, *ends), ends, strict=False):
+        axes.set_subplotspec(place.get_gridspec()[place.rowspan.start, start:end])
+    for axes in row[len(ends) :]:
+        axes.remove()
+    return list(row[: len(ends)])
 
 
 def _draw_round_walls(maps: list[WallCells], rows: Any, colours: ScalarMappable) -> None:

@@ -16,6 +16,8 @@ _VIEWS = (
     (("facing high z", "facing low z"), _ANGLE, _RADIUS),
 )
 """For faces whose normals are mostly radial, round the axis, and along it."""
+RADIAL_WEIGHT = 0.3
+"""A swept vane also faces outwards, but is better seen from ahead."""
 LEAST_SHARE = 0.02
 """A side with less of the area than this is left out."""
 
@@ -36,7 +38,7 @@ def sides_of(facets: Floats, values: Floats) -> list[Side]:
     facing = np.array(
         [cos * normals[:, 0] + sin * normals[:, 1], cos * normals[:, 1] - sin * normals[:, 0], normals[:, 2]]
     )
-    axis = int(np.argmax(np.abs(facing) @ areas))
+    axis = int(np.argmax(np.abs(facing) @ areas * [RADIAL_WEIGHT, 1, 1]))
     names, *labels = _VIEWS[axis]
     size = 1.5 * math.sqrt(2 * np.average(areas, weights=areas))
     scales = {
