@@ -37,10 +37,8 @@ Part: TypeAlias = Callable[[int], Mesh]
 def parts(selection: Selection, *, rotor_maps: bool) -> dict[str, Part]:
     """By the names of their files. The published shape has its rotor's maps only if they are asked for."""
     meshes = _Meshes(selection)
-    recording, found = (
-        selection.recording,
-        {"balls": meshes.balls, "contacts": meshes.contacts, "walls": meshes.walls},
-    )
+    recording = selection.recording
+    found: dict[str, Part] = {"balls": meshes.balls, "contacts": meshes.contacts, "walls": meshes.walls}
     if not recording.is_ring and shape_of(recording.result.case).has_rotor:
         found["rotor"] = meshes.rotor
     for member in ("drum", "rotor"):

@@ -75,7 +75,9 @@ class Apparatus:
         outer, _, back = self.reach
         bore, side = (length + CLEARANCE * self.radius for length in (self.radius, self.half_width))
         signs = [sign for sign in ((-1,) if self.is_ring else (-1, 1)) if sign != cutaway.open_side]
-        sides = [_ring(0.0, outer, *sorted((sign * side, sign * back))) for sign in signs]
+        sides = [
+            _ring(0.0, outer, min(sign * side, sign * back), max(sign * side, sign * back)) for sign in signs
+        ]
         return [_ring(bore, outer, -side, side, cutaway.rim), *sides]
 
     def rotor(self, angle: float, *, with_shaft: bool = True) -> list[Any]:
@@ -108,8 +110,8 @@ class Apparatus:
         """No further out than the inner wall, and never too thin to see."""
         gap = CLEARANCE * self.radius
         bar, points = bar._replace(thickness=max(bar.thickness, gap)), 33 if bar.curvature else 2
-        faces = (self._trimmed(bar, side * bar.thickness / 2, points) for side in (1, -1))
-        return _band(*faces, max(gap - self.half_width, -bar.width / 2), bar.width / 2, closed=False)
+        left, right = (self._trimmed(bar, side * bar.thickness / 2, points) for side in (1, -1))
+        return _band(left, right, max(gap - self.half_width, -bar.width / 2), bar.width / 2, closed=False)
 
     def _trimmed(self, bar: Bar, left: float, points: int) -> Floats:
         """One face's line, from the inner wall to the hub."""
@@ -119,8 +121,8 @@ class Apparatus:
             (radii <= self.radius * (1 + CLEARANCE * bar.on_drum))
             & (radii >= self.hub_radius * (1 - CLEARANCE))
         ]
-        ends = (free[0], free[-1]) if len(free) > 1 else (0.0, bar.length)
-        return np.pad(bar.points(np.linspace(*ends, points), left), ((0, 0), (0, 1)))
+        first, last = (free[0], free[-1]) if len(free) > 1 else (0.0, bar.length)
+        return np.pad(bar.points(np.linspace(first, last, points), left), ((0, 0), (0, 1)))
 
     @cached_property
     def _mesh_solids(self) -> dict[str, list[Any]]:

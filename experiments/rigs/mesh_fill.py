@@ -35,7 +35,8 @@ def filled_round_meshes(case: Case) -> tuple[System, State]:
     system = clutch_system(case, radius, np.repeat(spaces * shape.sealed, [len(each) for each in radii]))
     largest = float(radius.max())
     places = [
-        _places(case, radii[space], largest, partial(_fits, case, space, largest), rng) for space in spaces
+        _places(case, radii[space], largest, partial(_fits, case, space, largest), rng)
+        for space in spaces.tolist()
     ]
     try:
         return system, parted(system, State.at_rest(np.concatenate(places)), rng)

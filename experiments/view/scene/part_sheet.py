@@ -28,7 +28,9 @@ def part_sheet(part: PartMap, angle: float, span: tuple[float, float] = WHOLE) -
     def at_points(values: np.ndarray) -> np.ndarray:
         return np.bincount(faces.ravel(), areas * np.repeat(values, 3)) / np.bincount(faces.ravel(), areas)
 
-    sheet = pv.PolyData.from_regular_faces(turned(points[keys // 27], angle), faces.reshape(-1, 3))
+    sheet = pv.PolyData.from_regular_faces(
+        turned(points[keys // 27], angle), faces.reshape(-1, 3).astype(int)
+    )
     sheet.point_data.set_array(turned(np.column_stack([*map(at_points, normals.T)]), angle), "Normals")
     sheet.point_data.set_array(at_points(part.values[kept]), "value")
     return sheet

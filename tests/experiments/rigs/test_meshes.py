@@ -183,8 +183,9 @@ def test_one_bed_moves_alike_between_vanes_from_keys_and_from_a_mesh(clutch, tmp
 
 @pytest.mark.slow
 def test_vanes_from_a_mesh_carry_the_torque_of_vanes_from_keys(tmp_path):
-    pooled = {"solver.precision": 1e-6, "solver.max_fills": 5, "output.frames_per_revolution": 0}
-    case = pooled | {"balls.diameter_mm": 9, "drive.slip": 1}
+    pooled = {"solver.precision": 1e-6, "solver.max_fills": 10, "output.frames_per_revolution": 0}
+    # A mix, because equal balls wedge in rows between the side walls, and their torque scatters by 6 %.
+    case = pooled | {"balls.diameter_mm": [7, 10], "balls.mass_kg": 2, "drive.slip": 1}
     mesh = {"rotor.vanes": 0, "rotor.mesh": saved(tmp_path / "vanes.stl", mixed(paddles(6, 90, 40)))}
     keys, mesh = (record(run, case | more, tmp_path / str(len(more))).summary for more in ({}, mesh))
     print(*((each["torque_nm"]["total"], each["torque_ci95_nm"]["total"]) for each in (keys, mesh)))
