@@ -188,7 +188,6 @@ def test_vanes_from_a_mesh_carry_the_torque_of_vanes_from_keys(tmp_path):
     case = pooled | {"balls.diameter_mm": [7, 10], "balls.mass_kg": 2, "drive.slip": 1}
     mesh = {"rotor.vanes": 0, "rotor.mesh": saved(tmp_path / "vanes.stl", mixed(paddles(6, 90, 40)))}
     keys, mesh = (record(run, case | more, tmp_path / str(len(more))).summary for more in ({}, mesh))
-    print(*((each["torque_nm"]["total"], each["torque_ci95_nm"]["total"]) for each in (keys, mesh)))
     interval = np.hypot(keys["torque_ci95_nm"]["total"], mesh["torque_ci95_nm"]["total"])
     assert abs(mesh["torque_nm"]["total"] - keys["torque_nm"]["total"]) < interval
     assert interval < 0.05 * keys["torque_nm"]["total"]
