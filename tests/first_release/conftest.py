@@ -67,4 +67,5 @@ def made_up_study(monkeypatch):
     )
     monkeypatch.setattr(study, "run_benchmarks", lambda engine: [])
     monkeypatch.setattr(study, "_gather", gather)
+    monkeypatch.setattr(study, "validate_in_oil", lambda **_: None)
     monkeypatch.setattr(study, "report_sections", lambda evidence: [])

@@ -101,7 +101,7 @@ def _starts(evidence: OilEvidence) -> Figure:
         speed.plot(start.time, start.drum_rpm, color=colour, label=str(start.law))
         speed.plot(start.time, start.rotor_rpm, color=colour, linestyle="--", linewidth=0.8)
         torque.plot(start.time, start.torque, color=colour)
-    speed.set(xlabel="Time (s)", ylabel="Speed (rpm): drum, and rotor dashed")
+    speed.set(xlabel="Time (s)", ylabel="Speed (rpm); rotor dashed")
     torque.set(xlabel="Time (s)", ylabel="Torque carried (N m)")
     return with_legend(figure)
 

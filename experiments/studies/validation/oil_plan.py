@@ -6,7 +6,7 @@ from experiments.case import Case, load_case
 from validation.published import MEASURED_TORQUE
 
 VISCOSITIES = (0.02, 0.06, 0.2)
-"""In Pa s: about an ISO VG 220 gear oil at 100, 65 and 40 C. The paper names no grade (assumed)."""
+"""In Pa s: about an ISO VG 220 gear oil at 90, 65 and 40 C. The paper names no grade (assumed)."""
 HANDBOOK_STATIC = 0.23
 """With the default sliding friction, 0.1: a handbook's hard steel under light mineral oil (second-hand)."""
 MASSES = (1.137, 1.895, 3.032)

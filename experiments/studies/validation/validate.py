@@ -22,6 +22,7 @@ from experiments.results.storage import reading_json, replacing, write_json
 from experiments.results.stored_run import current_versions
 from experiments.running.progress import Progress, silent
 from experiments.studies.validation.observations import bed_stress, breakaway, pour_run, starts, torque_run
+from experiments.studies.validation.oil_study import OilStudy, validate_in_oil
 from experiments.studies.validation.overlays import read_overlays
 from experiments.studies.validation.plan import FULL, QUICK, Scope, ValidationPlan
 from experiments.studies.validation.printout import findings_blocks
@@ -30,7 +31,8 @@ from validation.findings.evidence import DIAMETER, Benchmark, Evidence, Overlay,
 from validation.findings.summary import summarise
 from validation.measured.tables import ColumnNames, TableSource
 from validation.report.contents import report_sections
-from validation.report.document import Picture
+from validation.report.document import Picture, Section
+from validation.report.oil_section import in_oil
 from validation.report.page import html_page
 from validation.report.plots import torque_against_mass
 
@@ -46,6 +48,7 @@ class Validation(Displayed, Plotted):
     evidence: Evidence
     report: Path
     earlier: Path | None = None  # where another report that the folder held is now
+    oil: OilStudy | None = None  # a part of the full study
 
     def blocks(self) -> list[Block]:
         return [*findings_blocks(self.summary), f"Report in {self.report}"]
@@ -62,7 +65,7 @@ class Validation(Displayed, Plotted):
 
     def figures(self) -> dict[str, Figure]:
         """All the report's Matplotlib figures, by name."""
-        blocks = (block for section in report_sections(self.evidence) for block in section.blocks)
+        blocks = (block for section in _sections(self.evidence, self.oil) for block in section.blocks)
         return {block.name: block.figure for block in blocks if isinstance(block, Picture)}
 
     def save_plots(self, format: str) -> list[Path]:
@@ -113,16 +116,24 @@ def run_study(
     plan = ValidationPlan(scope)
     overlays = read_overlays(list(data), columns, plan.measured_case, settings or {})
     outcomes = run_cases(plan.runs, folder, engine=engine, jobs=jobs, retry_failed=True, progress=progress)
+    is_full = scope.name == FULL.name
+    oil = validate_in_oil(out=folder, engine=engine, jobs=jobs, progress=progress) if is_full else None
     progress("benchmarks", 1.0)
     evidence = _gather(plan, outcomes, run_benchmarks(engine), overlays)
     progress("reporting", 1.0)
-    summary = summarise(evidence)
+    summary = summarise(evidence) | ({"oil": oil.summary} if oil else {})
     report, findings = _files(folder, scope)
     earlier = set_aside(report, findings) if _would_lose(findings, evidence) else None
     write_json(findings, "validation", {**summary, "evidence": _EVIDENCE.dump_python(evidence, mode="json")})
     with replacing(report) as path:
-        path.write_text(html_page("Validation of clutch-dem", report_sections(evidence)), encoding="utf-8")
-    return Validation(summary, evidence, report, earlier)
+        path.write_text(html_page("Validation of clutch-dem", _sections(evidence, oil)), encoding="utf-8")
+    return Validation(summary, evidence, report, earlier, oil)
+
+
+def _sections(evidence: Evidence, oil: OilStudy | None) -> list[Section]:
+    """The part in oil stands before the last section, which describes the study."""
+    sections = report_sections(evidence)
+    return [*sections[:-1], in_oil(oil.evidence), sections[-1]] if oil else sections
 
 
 def load_evidence(folder: str | Path) -> Evidence:

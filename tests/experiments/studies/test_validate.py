@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -21,6 +22,7 @@ from validation.findings.benchmarks import run_benchmarks
 from validation.findings.evidence import Value
 from validation.published import POURED_RINGS, SOLVER_TORQUES
 from validation.report.derivation import derivation
+from validation.report.document import Section
 
 
 @pytest.mark.parametrize("scope", [FULL, QUICK], ids=lambda scope: scope.name)
@@ -93,6 +95,7 @@ def reports(tmp_path, monkeypatch):
     monkeypatch.setattr(study, "run_cases", lambda runs, folder, **_: folder.mkdir(exist_ok=True))
     monkeypatch.setattr(study, "run_benchmarks", lambda engine: [])
     monkeypatch.setattr(study, "_gather", gather)
+    monkeypatch.setattr(study, "validate_in_oil", lambda **_: None)
     monkeypatch.setattr(study, "report_sections", lambda evidence: [])
 
     def call(**options):
@@ -107,6 +110,16 @@ def test_a_quick_study_leaves_the_full_ones_report(reports, tmp_path):
     both = ["report-quick.html", "report.html", "validation-quick.json", "validation.json"]
     assert reports(quick=True) == reports(quick=True) == ("report-quick.html", both)
     assert load_evidence(tmp_path / "out").scope == "full"
+
+
+def test_only_the_full_study_has_the_part_in_oil(reports, tmp_path, monkeypatch):
+    oiled = SimpleNamespace(evidence="Oiled runs", summary={"answers": []})
+    monkeypatch.setattr(study, "validate_in_oil", lambda **_: oiled)
+    monkeypatch.setattr(study, "in_oil", lambda title: Section(title, []))
+    monkeypatch.setattr(study, "report_sections", lambda evidence: [Section("This study", [])])
+    full, quick = (validate(out=tmp_path, quick=quick) for quick in (False, True))
+    assert "Oiled runs" in full.report.read_text() and full.summary["oil"] == oiled.summary
+    assert "Oiled runs" not in quick.report.read_text() and "oil" not in quick.summary
 
 
 def test_a_report_is_replaced_only_by_one_that_holds_all_of_it(reports, tmp_path):
