@@ -74,7 +74,7 @@ PEER_SHAPES = {
     "tip gap": PeerShape(
         _SMALL_CLUTCH | {"rotor.vane_tip_gap_mm": 10}, (2.326, 2.155, 2.4, 2.316, 2.482, 2.112)
     ),
-    "no tip gap": PeerShape(_SMALL_CLUTCH, (2.881, 2.496, 3.357, 2.409)),
+    "no tip gap": PeerShape(_SMALL_CLUTCH, (2.881, 2.496, 3.357, 2.409, 2.549, 2.788, 2.634)),
     "ribbed mill": PeerShape(_MILL, (0.4147, 0.4159, 0.4156, 0.4143)),
 }
 

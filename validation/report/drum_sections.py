@@ -38,6 +38,8 @@ def measured_drum(prediction: Prediction) -> Section:
                 _profiles(prediction),
             ),
             _errors(prediction),
+            "The intervals are over those parts of one run. The ends of so short a drum order the beads into "
+            "layers along it, and what that adds to the error has not been measured.",
         ],
     )
 

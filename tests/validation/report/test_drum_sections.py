@@ -32,4 +32,4 @@ def test_a_gap_that_did_nothing_would_be_shown_as_missed():
 
 def test_the_full_report_holds_the_recorded_sections():
     titles = {section.title for section in report_sections(replace(made_up_evidence(), scope="full"))}
-    assert "Shaped walls in another solver" in titles
+    assert {"A measured flow", "Shaped walls in another solver"} <= titles
