@@ -43,18 +43,18 @@ def loose_fill(case: Case) -> tuple[Floats, Floats, Indices]:
 def _shape_to_fill(case: Case) -> Shape:
     """With the gaps shut in which a ball could stick while the balls are pushed apart."""
     shape, rotor = shape_of(case), case.rotor
-    if shape.sealed:
-        return shape
     roomy, ribs = ROOMY * max(case.balls.diameters) / MM, case.drum.rib_height_mm if case.drum.ribs else 0.0
     free = {"vane_tip_gap_mm": rotor.vane_tip_gap_mm - ribs, "vane_side_gap_mm": rotor.vane_side_gap_mm}
     return replace(shape, rotor=rotor.model_copy(update={key: 0.0 for key in free if free[key] < roomy}))
 
 
 def _walls(case: Case, chamber: int) -> tuple[Wall, ...]:
-    """The same for the slots between ribs: a bore through the crests shuts narrow ones."""
+    """A bore through the ribs' crests shuts the slots between them, or beside a vane, that are narrow."""
     drum, walls = case.drum, _shape_to_fill(case).walls(chamber)
     crest = drum.radius_mm - drum.rib_height_mm
     slot = 2 * math.pi * crest / drum.ribs - drum.rib_thickness_mm if drum.ribs else math.inf
+    if drum.ribs and case.rotor.vanes:
+        slot = min(slot, case.rotor.vane_tip_gap_mm - drum.rib_height_mm)
     return (*walls, bore(crest * MM)) if slot * MM < ROOMY * max(case.balls.diameters) else walls
 
 

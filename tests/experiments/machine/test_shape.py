@@ -133,6 +133,13 @@ def test_the_fill_touches_nothing_and_lies_between_its_own_vanes(settings):
     assert np.ptp(np.bincount(found.chamber_at(position))) <= (0 if found.sealed else 0.2 * len(radius) / 6)
 
 
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("gap", [2, 4, 9.5])
+def test_no_ball_of_the_fill_sticks_in_a_narrow_gap(gap, seed):
+    small = {"balls.diameter_mm": 10, "drum.width_mm": 36, "balls.mass_kg": 1.4}
+    assert len(loose_fill(load_case(None, {**small, TIP: gap, "solver.seed": seed}))[0]) == 342
+
+
 def test_a_slow_drum_is_filled_from_the_bottom_and_a_fast_one_all_round():
     slow, fast = (
         loose_fill(load_case(None, {**NO_ROTOR, "balls.diameter_mm": 12, "drive.speed_rpm": speed}))[1]

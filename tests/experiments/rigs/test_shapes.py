@@ -1,10 +1,12 @@
 """Swept and open vanes, tumbling drums and a driven drum, run as a user runs them."""
 
+import signal
+
 import numpy as np
 import pytest
 
 from dem.errors import InputError
-from experiments import load_result, run, transient
+from experiments import Interrupted, load_case, load_result, resume, run, sweep, transient
 from experiments.machine.geometry import turned
 from experiments.results.recording import Recording
 from experiments.rigs.statistics import block_ci95, block_length
@@ -58,17 +60,19 @@ def test_a_mill_is_an_ordinary_case(mill):
     assert mill.plot().axes[0].lines[0].get_ydata()[-12:].mean() > 0
 
 
-def test_a_tip_gap_far_below_a_radius_and_none_give_the_same_torque(summary):
-    settings = {
-        **SMALL,
-        "drive.slip": 1,
-        "rotor.vane_sweep_deg": 15,
-        "solver.revolutions": 6,
-        "solver.run_in_revolutions": 0,
-    }
-    planes, bars = (summary({**settings, "rotor.vane_tip_gap_mm": gap}) for gap in (0, 0.5))
-    apart = abs(planes["torque_nm"]["total"] - bars["torque_nm"]["total"])
-    assert apart < np.hypot(planes["torque_ci95_nm"]["total"], bars["torque_ci95_nm"]["total"])
+def test_a_tip_gap_far_below_a_radius_and_none_give_the_same_torque(tmp_path):
+    """The one has finite bars and the other endless planes. They agree closely until chaos parts them."""
+    settings = {**SMALL, **BRIEF, "drive.slip": 1, "rotor.vane_sweep_deg": 15, "solver.revolutions": 6}
+    planes, bars = (
+        run(settings={**settings, "rotor.vane_tip_gap_mm": gap}, out=tmp_path / str(gap), engine="numba")
+        for gap in (0, 0.5)
+    )
+    assert bars.system.makeup.shapes != planes.system.makeup.shapes
+    assert bars.series["wall_torque"][:4] == pytest.approx(planes.series["wall_torque"][:4], abs=1e-4)
+    totals, intervals = (
+        [r.summary[key]["total"] for r in (planes, bars)] for key in ("torque_nm", "torque_ci95_nm")
+    )
+    assert np.ptp(totals) < np.hypot(*intervals)
 
 
 def test_an_open_bed_says_why_it_has_no_interval(summary):
@@ -122,6 +126,7 @@ DRIVE_TRAIN = {
 COUPLING = {**DRIVE_TRAIN, **SMALL, "rotor.vane_side_gap_mm": 4, "contact.friction": 0.2}
 
 
+@pytest.mark.slow
 def test_a_housing_driven_coupling_starts_its_load(tmp_path):
     found = transient("start", settings=COUPLING, out=tmp_path, engine="numba").summary
     assert found["locked"]
@@ -161,3 +166,24 @@ def test_new_shapes_agree_with_lammps(row, summary):
     }
     total = summary(settings)["torque_nm"]["total"]
     assert total == pytest.approx(row.total, abs=row.ci95 or 0.05 * row.total)
+
+
+def test_a_stopped_mill_resumes_to_the_same_bits(mill, tmp_path):
+    def stop(activity, fraction):
+        if fraction > 0.5:
+            signal.raise_signal(signal.SIGINT)
+
+    with pytest.raises(Interrupted):
+        run(settings=MILL, out=tmp_path, engine="numba", threads=1, progress=stop)
+    resumed = resume(tmp_path, threads=1)
+    assert resumed.memory["renewal"] == mill.memory["renewal"]
+    assert all(resumed.summary[key] == mill.summary[key] for key in ("torque_nm", "torque_ci95_nm"))
+
+
+@pytest.mark.slow
+def test_a_sweep_holds_drums_with_and_without_ribs(tmp_path):
+    case = load_case(None, {**MILL, **BRIEF}).model_dump(exclude_unset=True)
+    study = {**case, "sweep": {"drum.ribs": [0, 6], "solver.seed": [1, 2]}}
+    found = sweep(study, out=tmp_path, jobs=1, engine="numba")
+    assert [row["torque_nm.ribs"] is None for row in found.rows] == [True, True, False, False]
+    assert all(row["torque_ci95_nm.total"] > 0 for row in found.pooled_rows)
