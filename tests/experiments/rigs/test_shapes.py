@@ -62,7 +62,7 @@ def test_a_mill_is_an_ordinary_case(mill):
 
 def test_a_tip_gap_far_below_a_radius_and_none_give_the_same_torque(tmp_path):
     """The one has finite bars and the other endless planes. They agree closely until chaos parts them."""
-    settings = {**SMALL, **BRIEF, "drive.slip": 1, "rotor.vane_sweep_deg": 15, "solver.revolutions": 6}
+    settings = {**SMALL, **BRIEF, "drive.slip": 1, "rotor.vane_sweep_deg": 25, "solver.revolutions": 6}
     planes, bars = (
         run(settings={**settings, "rotor.vane_tip_gap_mm": gap}, out=tmp_path / str(gap), engine="numba")
         for gap in (0, 0.5)
