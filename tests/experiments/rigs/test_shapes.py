@@ -9,6 +9,7 @@ from dem.errors import InputError
 from experiments import Interrupted, load_case, load_result, resume, run, sweep, transient
 from experiments.machine.geometry import turned
 from experiments.results.recording import Recording
+from experiments.rigs import filling
 from experiments.rigs.statistics import block_ci95, block_length
 from validation.published import SHAPE_TORQUES
 
@@ -60,9 +61,12 @@ def test_a_mill_is_an_ordinary_case(mill):
     assert mill.plot().axes[0].lines[0].get_ydata()[-12:].mean() > 0
 
 
-def test_a_tip_gap_far_below_a_radius_and_none_give_the_same_torque(tmp_path):
-    """The one has finite bars and the other endless planes. They agree closely until chaos parts them."""
+def test_a_tip_gap_far_below_a_radius_and_none_give_the_same_torque(tmp_path, monkeypatch):
+    """The one has finite bars and the other endless planes. From one fill they agree until chaos sets in."""
     settings = {**SMALL, **BRIEF, "drive.slip": 1, "rotor.vane_sweep_deg": 25, "solver.revolutions": 6}
+    settings["solver.stiffness_scale"] = 0.0025
+    fill = filling.loose_fill(load_case(None, settings))
+    monkeypatch.setattr(filling, "loose_fill", lambda case: fill)
     planes, bars = (
         run(settings={**settings, "rotor.vane_tip_gap_mm": gap}, out=tmp_path / str(gap), engine="numba")
         for gap in (0, 0.5)
