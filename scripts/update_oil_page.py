@@ -1,4 +1,4 @@
-"""Regenerate the tables and figures of docs/oil.md from the study in oil, running whatever it lacks.
+"""Regenerate the tables and figures of docs/oil-study.md from the study, running whatever it lacks.
 
 python scripts/update_oil_page.py runs/validation
 """
@@ -14,4 +14,4 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("study", type=Path, help="the --out of `clutch-dem validate --oil`")
     evidence = validate_in_oil(out=parser.parse_args().study).evidence
-    refresh_page(Path(__file__).parents[1] / "docs" / "oil.md", [in_oil(evidence)])
+    refresh_page(Path(__file__).parents[1] / "docs" / "oil-study.md", [in_oil(evidence)])
