@@ -68,5 +68,6 @@ def desk(first_desk, tmp_path, monkeypatch, made_up_study):  # noqa: F811
     monkeypatch.setattr("experiments.simulate.leave_picture", lambda result: None)
     for module in ("cases", "sweeping"):
         monkeypatch.setattr(f"experiments.batch.{module}.run_locally", run_many)
+    monkeypatch.setattr("experiments.view.viewer._checked_size", lambda size: (240, 200))
     for method in ("show", "serve"):
         monkeypatch.setattr(View, method, lambda *_, **__: None)

@@ -52,8 +52,8 @@ def parsed(command):
 
 def is_cheap(command, name, arguments):
     inputs = [arguments.get(key) for key in ("case", "study", "data", "folder")]
-    many = arguments.get("model") == "dem" or (name == "sweep" and "examples/" in command)
-    if (many and "--dry-run" not in command) or ONLY_PARSED & set(command.split()):
+    dear = arguments.get("model") == "dem" or (name in ("run", "sweep") and "examples/" in command)
+    if (dear and "--dry-run" not in command) or ONLY_PARSED & set(command.split()):
         return False
     return all(Path(path).exists() for path in inputs if path)  # Else it names a file of the reader's own.
 
