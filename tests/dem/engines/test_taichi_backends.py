@@ -70,9 +70,9 @@ from dem.engines.taichi_engine.device import Device
 from dem.engines.taichi_engine.runtime import runtime_for, ti
 from dem.errors import SimulationError
 
-old = Device(runtime_for("vulkan", 1), 1)
+old = Device(runtime_for("vulkan", 1), 1, makeup=None)
 old.allocate("totals", 1, 4)
-new = Device(runtime_for("cpu", 1), 1)
+new = Device(runtime_for("cpu", 1), 1, makeup=None)
 new.allocate("totals", 1, 4)
 assert ti.lang.impl.current_cfg().arch == ti.cpu and not new.download("totals").any()
 try:
