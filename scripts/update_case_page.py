@@ -20,7 +20,7 @@ def tables() -> str:
         lines += [" ".join(schema["description"].split()), ""] if "description" in schema else []
         lines += ["| Key | Default | Allowed | Meaning |", "| --- | --- | --- | --- |"]
         for name, key in schema["properties"].items():
-            if "$ref" in key:  # An inner table, which the section's own words describe.
+            if "$ref" in key or "allOf" in key:  # An inner table, which the section's own words describe.
                 continue
             default = "" if key["default"] is None else f"`{_shown(key['default'])}`"
             lines.append(

@@ -19,7 +19,7 @@ from dem.simulation import Simulation
 from dem.system import Floats, Mesh, Springs
 from experiments.case.schema import MM
 
-STEPS, PEER_STEPS, ROUNDS = 3000, 300, 5
+STEPS, PEER_STEPS, ROUNDS = 1000, 100, 21
 CUTS = (20, 21)
 """Of each of the twelve faces of the vanes, which makes 10,080 triangles."""
 DRUM_WALLS = 3
@@ -40,7 +40,7 @@ def measure(folder: Path) -> bool:
     beds = {**shapes, "every part of the law": _with_every_part(bed)}
     timers = {name: partial(our_speed, each, "numba", 1, STEPS) for name, each in beds.items()}
     peer = MeshedLiggghts(bed, folder / "meshed")
-    peer.take_fastest_skin(PEER_STEPS // 2, 1)
+    peer.take_fastest_skin(PEER_STEPS, 1)
     speeds = in_turns({**timers, "LIGGGHTS, the same mesh": partial(peer.stepping_speed, PEER_STEPS)}, ROUNDS)
     torques = {name: _torque(each) for name, each in shapes.items()}
     rows = [
@@ -48,7 +48,7 @@ def measure(folder: Path) -> bool:
             name,
             f"{speed / 1e6:.2f}",
             f"{speeds['sealed chambers'] / speed:.2f}",
-            f"{torques.get(name, math.nan):.2f}",
+            f"{torques[name]:.2f}" if name in torques else "",
         ]
         for name, speed in speeds.items()
     ]
@@ -102,7 +102,7 @@ def _as_one_chamber(bed: Bed, rotor: tuple[Wall, ...], *meshes: Mesh) -> Bed:
 
 def _settled(bed: Bed) -> Bed:
     simulation = Simulation(bed.system, bed.state, "numba", 1)
-    simulation.advance(STEPS, bed.controls)
+    simulation.advance(3 * STEPS, bed.controls)
     return replace(bed, state=simulation.state())
 
 
