@@ -6,13 +6,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from experiments.analysis.bed.structure import bond_order, local_porosity
 from experiments.case.schema import MM
 from experiments.machine.geometry import turned
 from experiments.results.frames import Snapshot
 from experiments.results.recording import Recording
 from experiments.view.scene.scales import BALL_PALETTE, Field, Quantity
-from packing.measures import layer_numbers
 
 BallColour: TypeAlias = Callable[[Recording, Snapshot, str], Field]
 """From a snapshot that is already in the named axes."""
@@ -34,6 +32,8 @@ def _spin(recording: Recording, snapshot: Snapshot, axes: str) -> Field:
 
 
 def _layer(recording: Recording, snapshot: Snapshot, axes: str) -> Field:
+    from packing.measures import layer_numbers
+
     layers = layer_numbers(snapshot.position, recording.radius, recording.result.case.drum.radius_mm * MM)
     return Field(Quantity("Layer, from the drum", BALL_PALETTE, is_count=True), layers)
 
@@ -50,12 +50,16 @@ def _size(recording: Recording, snapshot: Snapshot, axes: str) -> Field:
 
 
 def _porosity(recording: Recording, snapshot: Snapshot, axes: str) -> Field:
+    from experiments.analysis.bed.structure import local_porosity
+
     on_rotor = replace(snapshot, position=turned(snapshot.position, -snapshot.angle_in(axes)))
     quantity = Quantity("Local porosity (grey at the free surface)", BALL_PALETTE, span=(0.3, 0.6))
     return Field(quantity, local_porosity(recording, on_rotor))
 
 
 def _order(recording: Recording, snapshot: Snapshot, axes: str) -> Field:
+    from experiments.analysis.bed.structure import bond_order
+
     return Field(
         Quantity("Bond order q6 (no unit)", BALL_PALETTE, span=(0.3, 0.7)), bond_order(recording, snapshot)
     )

@@ -9,11 +9,12 @@ import pyvista as pv
 from experiments.analysis.wall_parts import PartMap
 from experiments.machine.geometry import turned
 from experiments.machine.solids import WHOLE
-from packing.mesh_solid import welded
 
 
 def part_sheet(part: PartMap, angle: float, span: tuple[float, float] = WHOLE) -> Any:
     """Turned by `angle`, within the angles `span`, with a "value" at each point."""
+    from packing.mesh_solid import welded
+
     bearing = np.arctan2(part.centres[:, 1], part.centres[:, 0]) + angle
     kept = (bearing - span[0]) % math.tau <= span[1] - span[0]
     if not kept.any():

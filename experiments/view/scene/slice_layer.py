@@ -2,28 +2,27 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
-from typing import Any
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyvista as pv
-from scipy.ndimage import map_coordinates
 
 from dem.system import Floats
-from experiments.analysis.bed.samples import bed_fields
 from experiments.machine.geometry import quads, turned
 from experiments.results.recording import Recording
 from experiments.view.options import ViewOptions
 from experiments.view.scene.scales import SLICE_PALETTE, Field, Quantity, Scale
 from experiments.view.scene.shapes import Surface
-from packing.coarse_graining import Fields
-from packing.coarse_graining.fields import BED_SOLID_FRACTION
+
+if TYPE_CHECKING:
+    from packing.coarse_graining import Fields
 
 MOST_POINTS = 400
 """Each way across the plane."""
 MID_PLANE = (2, 0.0)
 
-SLICES: dict[str, tuple[str, float, Callable[[Fields], Floats]]] = {
+SLICES: dict[str, tuple[str, float, Callable[["Fields"], Floats]]] = {
     "pressure": ("Pressure in the bed (kPa)", 1e-3, lambda fields: fields.pressure),
     "radial-stress": ("Radial stress (kPa)", 1e-3, lambda fields: fields.stress[..., 0, 0]),
     "hoop-stress": ("Hoop stress (kPa)", 1e-3, lambda fields: fields.stress[..., 1, 1]),
@@ -40,7 +39,7 @@ SLICES: dict[str, tuple[str, float, Callable[[Fields], Floats]]] = {
 class SliceLayer:
     def __init__(self, recording: Recording) -> None:
         self._recording = recording
-        self._fields = lru_cache(maxsize=1)(lambda frame: bed_fields(recording, [frame], folded=False))
+        self._fields = lru_cache(maxsize=1)(partial(_fields_of, recording))
 
     def sheet(self, frame: int, options: ViewOptions) -> Any:
         """The bed's part of the clip's plane, or else of the mid-plane, with a "value" at each point."""
@@ -65,6 +64,8 @@ class SliceLayer:
         sheet = pv.PolyData.from_regular_faces(points, quads(*corners.shape[:2]))
         sheet["value"] = _at(on_rotor, fields, np.where(known, values, 0.0))
         sheet["value"] /= np.maximum(_at(on_rotor, fields, known.astype(float)), 1e-9)
+        from packing.coarse_graining import BED_SOLID_FRACTION
+
         sheet["bed"] = np.minimum(_at(on_rotor, fields, fields.solid_fraction) - BED_SOLID_FRACTION, inside)
         return sheet.triangulate().clip_scalar(scalars="bed", invert=False).triangulate()
 
@@ -84,8 +85,16 @@ def slice_surfaces(sheet: Any, scale: Scale, options: ViewOptions) -> list[Surfa
     return [front, replace(front, normals=-normals, triangles=triangles[:, ::-1].copy())]
 
 
-def _at(points: Floats, fields: Fields, values: Floats) -> Floats:
+def _fields_of(recording: Recording, frame: int) -> "Fields":
+    from experiments.analysis.bed.samples import bed_fields
+
+    return bed_fields(recording, [frame], folded=False)
+
+
+def _at(points: Floats, fields: "Fields", values: Floats) -> Floats:
     """Interpolated between the cells' centres, and on round the ring."""
+    from scipy.ndimage import map_coordinates
+
     places = fields.grid.places(points) - 0.5
     places[:, 1] %= fields.grid.cells[1]
     return map_coordinates(np.concatenate([values, values[:, :1]], axis=1), places.T, order=1, mode="nearest")
