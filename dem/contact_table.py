@@ -1,7 +1,7 @@
 """The contacts of a state, with the forces that the next step will apply."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from itertools import pairwise
 
 import numpy as np
@@ -22,24 +22,10 @@ from dem.physics.contacts import (
 from dem.physics.records import from_rows, to_rows, width
 from dem.physics.shafts import in_drum_axes
 from dem.physics.walls import MESH, Wall, with_touch
-from dem.system import Floats, Indices, Springs, State, System, balls_of
+from dem.system import Contacts, Floats, Indices, Springs, State, System, balls_of
 
 # Bounds the memory of NumPy's temporaries.
 ROWS_AT_ONCE = 2048
-
-
-@dataclass(frozen=True, eq=False)
-class Contacts:
-    """One row per overlapping contact, in SI units and the rotor's frame."""
-
-    bodies: Indices  # (n, 2): two balls, or a ball and a wall of its chamber
-    normal: Floats  # (n, 3), towards the first body
-    force: Floats  # (n, 3), on the first body
-    normal_force: Floats
-    overlap: Floats
-    power: Floats  # W dissipated
-    sliding_power: Floats  # W, friction x normal force x sliding speed
-    energy: Floats  # J stored
 
 
 def pair_contacts(system: System, state: State, dt: float) -> Contacts:

@@ -156,6 +156,20 @@ class State:
         return cls(position, np.zeros_like(position), np.zeros_like(position), frame or Frame())
 
 
+@dataclass(frozen=True, eq=False)
+class Contacts:
+    """One row per overlapping contact, in SI units and the rotor's frame."""
+
+    bodies: Indices  # (n, 2): two balls, or a ball and a wall of its chamber
+    normal: Floats  # (n, 3), towards the first body
+    force: Floats  # (n, 3), on the first body
+    normal_force: Floats
+    overlap: Floats
+    power: Floats  # W dissipated
+    sliding_power: Floats  # W, friction x normal force x sliding speed
+    energy: Floats  # J stored
+
+
 def by_chamber(system: System, state: State) -> list[tuple[Floats, Floats]]:
     """The positions and radii in each chamber."""
     return [(state.position[a:b], system.radius[a:b]) for a, b in pairwise(system.chamber_starts)]

@@ -20,7 +20,7 @@ _CONTACT_FIELDS = ("force", "normal_force", "sliding_power")
 
 @dataclass(frozen=True, eq=False)
 class FrameContacts:
-    """The part of `dem.contact_table.Contacts` that frames keep."""
+    """The part of `dem.system.Contacts` that frames keep."""
 
     bodies: Indices
     force: Floats
@@ -42,7 +42,7 @@ class Snapshot:
 
     @classmethod
     def of(cls, state: State, pairs: Any, walls: Any) -> "Snapshot":
-        """From a state and its two `dem.contact_table.Contacts`."""
+        """From a state and its two `dem.system.Contacts`."""
         kept = (
             FrameContacts(*(getattr(table, name) for name in ("bodies", *_CONTACT_FIELDS, "normal")))
             for table in (pairs, walls)

@@ -8,7 +8,7 @@ from typing import Any
 
 from dem import PHYSICS_VERSION
 from dem.engines import has_taichi
-from dem.system import State, System
+from dem.system import Contacts, State, System
 from experiments.case import Case
 from experiments.results.folder import RESULT
 from experiments.results.series import Series
@@ -43,9 +43,7 @@ class StoredRun:
         self.series.wall_names, self.series.phases = self.wall_names, self.phases
 
     def contacts(self) -> tuple[Any, Any]:
-        """The final `dem.contact_table.Contacts`: between balls, and against walls."""
-        from dem.contact_table import Contacts
-
+        """The final `dem.system.Contacts`: between balls, and against walls."""
         with reading_hdf5(self.folder / RESULT, "result") as file:
             groups = file["contacts/pairs"], file["contacts/walls"]
             pairs, walls = (Contacts(*(group[f.name][()] for f in fields(Contacts))) for group in groups)
