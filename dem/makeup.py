@@ -20,14 +20,18 @@ class Makeup(NamedTuple):
     shapes: tuple[int, ...]
     turning: bool  # whether walls of the drum move through the rotor's frame
     meshes: int
+    rolls: bool = True  # whether any contact resists rolling
 
     @property
     def wall_record(self) -> tuple[Wall, tuple[Real, ...]]:
         """The layout of a row of `System.wall_table`."""
         return blank(Wall), (0.0,) * len(self.own_numbers)
 
+    def used(self, law: ContactLaw) -> ContactLaw:
+        return law if self.rolls else law._replace(rolling_friction=None)
+
     def law_of_wall(self, shared: ContactLaw, own_numbers: Sequence[Real]) -> ContactLaw:
         numbers = flatten(shared)
         for column, number in zip(self.own_numbers, own_numbers, strict=True):
             numbers[column] = number
-        return unflatten(shared, numbers)
+        return self.used(unflatten(shared, numbers))

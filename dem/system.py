@@ -78,6 +78,7 @@ class System:
             shapes=shapes_of(walls),
             turning=bool(np.any(turns(walls))),
             meshes=len(self.meshes),
+            rolls=any(law.rolling_friction or law.core for law in (self.ball_law, *self.wall_laws)),
         )
 
     @property

@@ -32,13 +32,13 @@ class Traced:
     __array_ufunc__ = None
 
     def __add__(self, other: Real) -> Real:
-        return _trace("add", self, other)
+        return self if _is_zero(other) else _trace("add", self, other)
 
     def __radd__(self, other: Real) -> Real:
-        return _trace("add", other, self)
+        return self if _is_zero(other) else _trace("add", other, self)
 
     def __sub__(self, other: Real) -> Real:
-        return _trace("sub", self, other)
+        return self if _is_zero(other) else _trace("sub", self, other)
 
     def __rsub__(self, other: Real) -> Real:
         return _trace("sub", other, self)
@@ -81,6 +81,11 @@ class Traced:
 
     def __bool__(self) -> bool:
         raise TypeError("the physics cannot branch on a traced value: use where()")
+
+
+def _is_zero(value: Real) -> bool:
+    """A compiler keeps x + 0, for the sake of zero's sign."""
+    return isinstance(value, float) and value == 0
 
 
 def _trace(operation: str, *operands: Real) -> Traced:

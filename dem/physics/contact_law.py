@@ -11,7 +11,7 @@ Iwashita and Oda (1998) for the rolling spring and slider. `contact_parts` adds 
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
-from dem.physics.algebra import TINY, Real, Vec3, cross, dot, maximum, minimum, sqrt
+from dem.physics.algebra import TINY, ZERO, Real, Vec3, cross, dot, maximum, minimum, sqrt
 
 # A tangential force also spins a solid sphere, so it meets 2/7 of the mass that a normal force does.
 ROOT_TANGENTIAL_MASS = (2 / 7) ** 0.5
@@ -42,7 +42,7 @@ class ContactLaw(NamedTuple):
     root_shear_modulus: Real  # sqrt(8 G*)
     damping: Real  # dashpot coefficient over sqrt(m* k)
     friction: Real
-    rolling_friction: Real
+    rolling_friction: Real  # an engine puts None for 0
     # A part that is None is left out.
     static_friction: Real = None
     friction_table: FrictionTable | None = None
@@ -141,11 +141,14 @@ def hertz_mindlin(
         return spring_slider(spring, velocity, root_kt, ROOT_TANGENTIAL_MASS * dashpot, limit, dt)
 
     shear = resist(history.shear, motion.sliding, law.friction)
-    roll = resist(history.roll, reduced.radius * motion.rolling, law.rolling_friction)
+    roll, rolling_torque = Slider(ZERO, ZERO, 0.0), ZERO
+    if law.rolling_friction is not None:
+        roll = resist(history.roll, reduced.radius * motion.rolling, law.rolling_friction)
+        rolling_torque = -reduced.radius * roll.resistance
     return Response(
         normal_force=normal_force,
         shear_force=-shear.resistance,
-        rolling_torque=-reduced.radius * roll.resistance,
+        rolling_torque=rolling_torque,
         stiffness=kn,
         heat=normal_heat + shear.heat + roll.heat,
         sliding_heat=shear.heat,

@@ -148,7 +148,7 @@ class ContactLoop:
 @cache
 def contact_routines(makeup: Makeup) -> tuple[Routine, Routine]:
     """`touch_pairs` and `touch_walls`, compiled for one makeup."""
-    pairs_key = f"pairs {makeup.ball_law} {makeup.history} {makeup.part_heat}"
+    pairs_key = f"pairs {makeup.ball_law} {makeup.history} {makeup.part_heat} {makeup.rolls}"
     return (
         compile_routine(pairs_key, partial(touch_pairs, makeup), LANES, PAIR_ARGUMENTS),
         compile_routine(f"walls {makeup}", partial(touch_walls, makeup), LANES, WALL_ARGUMENTS),
@@ -174,7 +174,9 @@ def touch_pairs(
     loop.look_ahead(balls, loads)
     a, b = loop.balls(balls, FIRST_BODY, SECOND_BODY)
     dt = loop.uniform(Controls, controls).dt
-    contact = pair_contact(a, b, loop.uniform(makeup.ball_law, law), *loop.memory(makeup.history), dt)
+    contact = pair_contact(
+        a, b, makeup.used(loop.uniform(makeup.ball_law, law)), *loop.memory(makeup.history), dt
+    )
     loop.apply(contact, loads, makeup.part_heat and part_heat, peaks)
 
 

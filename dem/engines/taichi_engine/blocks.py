@@ -29,7 +29,9 @@ def touch_pairs(a: View, block: Any, settings: Any, direct: bool) -> None:
     first, second = _bodies(a, block)
     old = lanes.load(a.contacts, a.records.contact, block)
     balls = lanes.gather(a.balls, Ball, first), lanes.gather(a.balls, Ball, second)
-    contact = pair_contact(*balls, settings.ball_law, old.reduced, old.history, settings.controls.dt)
+    contact = pair_contact(
+        *balls, a.makeup.used(settings.ball_law), old.reduced, old.history, settings.controls.dt
+    )
     _remember(a, block, old, contact)
     for lane in range(lanes.count):
         slot = block * lanes.count + lane

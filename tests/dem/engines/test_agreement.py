@@ -12,7 +12,7 @@ from dem.system import Springs
 from tests.dem import beds
 from tests.dem.beds import assert_close, assert_same_state, assert_same_sums, tumbling_bed
 from tests.dem.reference import Clutch, Reference, Surface
-from tests.dem.setups import SOFT, Batch
+from tests.dem.setups import SOFT, Batch, run
 
 STEPS = 100
 DRUM_INERTIA = 2e-5
@@ -98,3 +98,19 @@ def test_each_step_matches_the_numba_engine_to_rounding(engine, shaken_bed):
         for (state, tally), (expected, sums) in zip(own.advance(1), other.advance(1), strict=True):
             assert_same_state(state, expected, 1e-9)
             assert_same_sums([tally], sums, 1e-9)
+
+
+def test_leaving_rolling_friction_out_of_the_loops_changes_nothing(engine):
+    """The bed starts with loaded rolling springs, which must be let go."""
+    bed = tumbling_bed()
+
+    def with_rolling(friction):
+        laws = {name: getattr(bed.system, name) for name in ("ball_law", "wall_law")}
+        changed = {name: law._replace(rolling_friction=friction) for name, law in laws.items()}
+        return bed._replace(system=replace(bed.system, **changed))
+
+    without, faint = with_rolling(0.0), with_rolling(1e-30)
+    assert faint.system.makeup.rolls and not without.system.makeup.rolls
+    (state, tally), (expected, sums) = (run(engine, setup, 50) for setup in (without, faint))
+    assert_same_state(state, expected, 1e-10)
+    assert_close(tally.walls.torque, sums.walls.torque, 1e-10)
