@@ -37,11 +37,13 @@ def measure_bed(
     vane_thickness: float,
     vane_angle: ArrayLike = 0.0,
     rib_area: float = 0.0,
+    copies: float = 1.0,
 ) -> BedMeasures:
     """Measure balls in the rotor's frame, in m.
 
     The side walls stand at z = +-width/2, and vane k is centred on the angle 2 pi k/vanes. A swept or
     curved one lies `vane_angle` further on at each ball's radius. `rib_area` is the section of all the ribs.
+    If the balls are those of only some chambers, the whole bed is `copies` times as large.
     """
     position, radius = measures.as_balls(position, radius)
     if not len(radius):
@@ -58,7 +60,7 @@ def measure_bed(
     strip = _strip_numbers(angle, distance, chambers, per_chamber, vane_thickness if vanes else 0.0)
     strip = np.unique(strip, return_inverse=True)[1]
 
-    share = _covered_length(strip, position[:, 2], radius, width) / (width * chambers * per_chamber)
+    share = copies * _covered_length(strip, position[:, 2], radius, width) / (width * chambers * per_chamber)
     inner = _inner_radius(np.bincount(strip, volume * distance) / np.bincount(strip, volume) - lost, outer)
     area = float(share @ (outer**2 - inner**2))
     layers = 1 + np.maximum((outer - inner) / diameter - 1, 0.0) / measures.LAYER_PITCH
@@ -66,7 +68,7 @@ def measure_bed(
     contacts = measures.contact_counts(position, radius, chamber)
     layer = measures.layer_numbers(position, radius, drum_radius)
     return BedMeasures(
-        porosity=float(1 - volume.sum() / ((np.pi * area - rib_area) * width)),
+        porosity=float(1 - copies * volume.sum() / ((np.pi * area - rib_area) * width)),
         gap_factor=float((lost + np.sqrt(max(outer**2 - area, 0.0))) / drum_radius),
         mean_layers=float(share @ layers),
         deepest_layers=float(layer[contacts > 0].max(initial=1)),

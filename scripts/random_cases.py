@@ -27,6 +27,7 @@ from dem.errors import InputError, JamError, SimulationError
 from experiments.case import Case, load_case
 from experiments.case.schema import MM, RPM
 from experiments.machine.fit import ball_mass, chamber_area
+from experiments.machine.like_chambers import why_unlike
 from experiments.rigs import rig_class
 from experiments.rigs.clutch import rim_torque, sliding_torque
 from experiments.rigs.transients.free_shafts import harmless_inertia
@@ -78,6 +79,8 @@ def random_case(number: int, *, shaped: bool = False, laws: bool = False) -> tup
         except InputError:
             fixed |= _widths(rng, case.drum.radius_mm)
             continue
+        if kind == "run" and not why_unlike(case) and np.random.default_rng([number, 2]).random() < 0.15:
+            case = case.changed({"solver.chambers": 1 + number % case.rotor.vanes})
         balls, steps, _ = rig_class(kind).size(case)
         affordable = balls * steps <= MOST_BALL_STEPS
         return kind, case if affordable else case.changed({"solver.stiffness_scale": "auto"})

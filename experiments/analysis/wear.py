@@ -64,11 +64,13 @@ class WearHistory:
             grid = WallMap(wall, grid.level, grid.angle_edges[[0, -1]], grid.edges, grid.values[:1])
         self._grid: AnyMap = replace(grid, measure=measure)
         self._rubbing = cache(self._find_rubbing)
+        # The drum passes under every chamber, simulated or not. A vane meets only its own.
+        self._scale = result.series.scale_up if recording.is_whole and isinstance(grid, WallMap) else 1.0
         self._ends, heat, friction = np.zeros(1), np.zeros(0), 1.0
         if result.series.samples:
             self._ends = np.concatenate([[0.0], result.series["time"]])
             heat = result.series["wall_sliding_heat"][:, recording.chambers]
-            heat = heat[..., wall_numbers(recording, wall)].sum(axis=(1, 2))
+            heat = self._scale * heat[..., wall_numbers(recording, wall)].sum(axis=(1, 2))
             friction = wearing_friction(case, surface_of(wall), sample_slips(case, result.series))
         self._volumes = np.concatenate(
             [[0.0], np.cumsum(heat * archard(wear_coefficient, hardness, friction))]
@@ -84,6 +86,7 @@ class WearHistory:
         for frame in np.flatnonzero(volumes):
             sums += volumes[frame] * self._shares(int(frame))
         note = map_note(self._recording, self._grid.wall, f"from {start:.3f} to {end:.3f} s")
+        note = note.replace(" alone,", " scaled up to all,") if self._scale > 1 else note
         grid = replace(self._grid, note=note)
         return Wear(grid.per_area(self._recording, sums, self._smoothing), float(end - start))
 

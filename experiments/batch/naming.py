@@ -42,6 +42,7 @@ _NOT_READ_BY = {
         *_PRECISION,
         *_LENGTHS,
         "solver.samples_per_revolution",
+        "solver.chambers",
     ),
     "start": (
         *_PRECISION,
@@ -87,6 +88,8 @@ def case_name(kind: str, case: Case) -> str:
         values.pop(key, None)
     if case.solver.precision is None:
         values.pop("solver.max_fills", None)
+    if case.scale_up == 1:
+        values.pop("solver.chambers", None)
     if 0 in (case.balls.mass_shares or ()):
         diameters, shares = zip(*case.balls.classes, strict=True)
         return case_name(kind, case.changed({"balls.diameter_mm": diameters, "balls.mass_shares": shares}))

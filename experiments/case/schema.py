@@ -149,6 +149,10 @@ class Solver(Section):
         "run and breakaway add independent fills until it is met",
     )
     max_fills: int = Field(50, ge=1, le=1000, description="The most fills that precision may take")
+    chambers: Annotated[int, Field(ge=1, le=64)] | None = Field(
+        None,
+        description="Simulate only this many of the equal, sealed chambers and scale up; all if left out",
+    )
 
 
 class Packing(Section):
@@ -262,3 +266,13 @@ class Case(Displayed, Section):
         """In kg, as filled between each vane and the next. With no vanes, the drum is the one chamber."""
         chambers = max(self.rotor.vanes, 1)
         return self.balls.chamber_masses_kg or (self.balls.mass_kg / chambers,) * chambers
+
+    @property
+    def simulated_masses(self) -> tuple[float, ...]:
+        """Those of the first `solver.chambers`. The solver leaves the other chambers empty."""
+        return self.chamber_masses[: self.solver.chambers]
+
+    @property
+    def scale_up(self) -> float:
+        """How many of the clutch's chambers each simulated one stands for."""
+        return len(self.chamber_masses) / len(self.simulated_masses)

@@ -20,6 +20,7 @@ from experiments.design.unbalance import GRADES, Unbalance, achieved_grade, angl
 from experiments.display import Block, Displayed
 from experiments.machine.bodies import drum_body, rotor_body
 from experiments.machine.fit import ball_mass, chamber_area, check_clutch, innermost_radius
+from experiments.machine.like_chambers import require_all_chambers
 from experiments.machine.shape_checks import departures, require_chambers
 from experiments.results.plotting import Plotted
 from experiments.running.progress import Progress, silent
@@ -138,6 +139,7 @@ def balance(
         floor = NOISE * np.abs(parts).sum()
         cleaned = Unbalance(static if abs(static) > floor else 0j, couple if abs(couple) > floor else 0j)
         return Balancing(case, model, masses, cleaned, ())
+    require_all_chambers(case, "an unbalance is the difference between them")
     filled = case.changed({"balls.chamber_masses_kg": masses})
     (outcome,) = Simulations(runs, engine, progress=progress).torque_tests([filled])
     result = outcome.result()

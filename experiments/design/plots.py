@@ -46,7 +46,9 @@ def size_figure(summary: Mapping[str, Any], model: str, masses: Floats, torques:
     panel.axhline(summary["required_torque_nm"], color="grey", linestyle="--", label="Required")
     panel.plot(summary["mass_kg"], summary["torque_nm"], "o", label=f"Fill of {summary['mass_kg']:.4g} kg")
     if trials := summary["trials"]:
-        columns = ([trial[key] for trial in trials] for key in ("mass_kg", "torque_nm", "torque_ci95_nm"))
+        columns = (
+            [trial[key] or 0 for trial in trials] for key in ("mass_kg", "torque_nm", "torque_ci95_nm")
+        )
         panel.errorbar(*columns, fmt="x", capsize=3, label="DEM, with its 95 % interval")
     panel.set(xlabel="Fill (kg)", ylabel="Torque (N m)", xlim=(0, None), ylim=(0, None))
     panel.legend(frameon=False)

@@ -28,8 +28,8 @@ def size_blocks(case: Case, summary: Summary) -> list[Block]:
     trials = [
         (
             "DEM",
-            f"{trial['mass_kg']:.4g} kg carry "
-            f"{rounded(trial['torque_nm'], 4)} +/- {trial['torque_ci95_nm']:.2g} N m",
+            f"{trial['mass_kg']:.4g} kg carry {rounded(trial['torque_nm'], 4)}"
+            + (" N m" if trial["torque_ci95_nm"] is None else f" +/- {trial['torque_ci95_nm']:.2g} N m"),
         )
         for trial in summary["trials"]
     ]

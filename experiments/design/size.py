@@ -150,7 +150,9 @@ def size(
         case, clutch = _filled(case, best.case.balls.mass_kg), ClutchMap.from_outcomes([best])
         if not _is_close(best):
             warnings.append(f"the nearest DEM trial misses the required torque by {_miss(best):.0%}")
-        if (interval := best.summary["torque_ci95_nm"]["total"] / required_torque(case)) > WIDE_INTERVAL:
+        if (half_width := best.summary["torque_ci95_nm"]["total"]) is None:
+            warnings.append("one chamber gives no interval: raise solver.chambers, or set solver.precision")
+        elif (interval := half_width / required_torque(case)) > WIDE_INTERVAL:
             warnings.append(
                 f"the chambers disagree, so the torque is only known to {interval:.0%}: use smaller balls"
             )

@@ -49,10 +49,10 @@ class ClutchMap:
             for share in sorted(set(case.torque_map.speeds))
         ]
         cases = [each.changed({"drive.slip": slip}) for each in speeds for slip in _slips(case)]
-        found = cls.from_outcomes(simulations.torque_tests(cases))
         if case.contact.static_friction is None:
-            return found
-        tests = simulations.torque_tests(speeds, "breakaway")
+            return cls.from_outcomes(simulations.torque_tests(cases))
+        tests = simulations.torque_tests(speeds, "breakaway")  # First, since these may be refused.
+        found = cls.from_outcomes(simulations.torque_tests(cases))
         return replace(found, breakaway=np.array([test.summary["breakaway_torque_nm"] for test in tests]))
 
     @classmethod

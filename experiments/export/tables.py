@@ -23,7 +23,7 @@ def write_wall_contacts(selection: Selection, path: Path) -> None:
 
 def write_series(selection: Selection, path: Path) -> None:
     """Every sample of the run, whatever the frames."""
-    _write(path, [selection.recording.result.series.flat(selection.recording.chambers)])
+    _write(path, [selection.recording.series_columns()])
 
 
 def _write_frames(name: str, selection: Selection, path: Path) -> None:

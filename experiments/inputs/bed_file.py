@@ -1,5 +1,6 @@
 """A bed to start from: the end of an earlier run, or a LAMMPS or LIGGGHTS data file."""
 
+import json
 import re
 from functools import cached_property
 from pathlib import Path
@@ -91,6 +92,8 @@ def _of_result(path: Path) -> dict[str, Floats]:
     try:
         with path.open("rb") as stream, h5py.File(stream, "r") as file:
             mark, version, kind = (file.attrs[name] for name in ("format", "format_version", "kind"))
+            case = json.loads(file.attrs["case"])
+            simulated, vanes = case["solver"].get("chambers"), case["rotor"]["vanes"]
             names = ("radius", "mass", "position", "velocity", "spin")
             arrays = {name: file[f"balls/{name}"][()] for name in names}
             frame = Frame(*file["shafts"][()], *(file["drum_lead"][()] if "drum_lead" in file else ()))
@@ -100,6 +103,10 @@ def _of_result(path: Path) -> dict[str, Floats]:
         raise InputError("the file is not a result that this clutch-dem can read: upgrade it")
     if kind == "pack":
         raise InputError("this is a pour into the ring: name the result of a `run` or a `transient`")
+    if simulated and simulated < vanes:
+        raise InputError(
+            f"this run had solver.chambers = {simulated}, so it holds only part of a bed: name a whole one"
+        )
     density = arrays.pop("mass") / (4 / 3 * np.pi * arrays["radius"] ** 3)
     shafts = np.array([frame.rotor_speed, frame.rotor_angle, np.arctan2(frame.lead_sin, frame.lead_cos)])
     return {**arrays, "density": density, "shafts": shafts}

@@ -45,7 +45,8 @@ def missing_size_warnings(case: Case, masses: Iterable[float], place: str) -> li
 
 
 def clutch_ball_count(case: Case) -> int:
-    return sum(sum(ball_counts(case, mass)) for mass in case.chamber_masses)
+    """Of the chambers that are simulated."""
+    return sum(sum(ball_counts(case, mass)) for mass in case.simulated_masses)
 
 
 def chamber_area(case: Case, inner_radius: float = 0.0) -> float:

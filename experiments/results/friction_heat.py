@@ -21,7 +21,7 @@ from experiments.results.series import Series
 
 def heat_made(series: Series) -> dict[str, Floats]:
     """The J of each sample, by place. The hub counts with the vanes."""
-    return {**_by_walls(series, "wall_heat"), "balls": series["pair_heat"].sum(axis=1)}
+    return {**_by_walls(series, "wall_heat"), "balls": series.scale_up * series["pair_heat"].sum(axis=1)}
 
 
 def temperature_rises(case: Case, series: Series) -> Floats:
@@ -55,7 +55,9 @@ def _power_by_part(series: Series, window: int, total: float) -> dict[str, Any]:
     """Only for a law with parts. What these leave is made by dashpots and by dry rolling friction."""
     if "part_heat" not in series:
         return {}
-    power = series["part_heat"][-window:].sum(axis=(0, 1)) / series.durations[-window:].sum()
+    power = (
+        series.scale_up * series["part_heat"][-window:].sum(axis=(0, 1)) / series.durations[-window:].sum()
+    )
     parts = dict(zip(PartHeat._fields, power.tolist(), strict=True))
     return {"part_power_w": {**parts, "impact_and_rolling": total - sum(parts.values())}}
 
@@ -63,4 +65,4 @@ def _power_by_part(series: Series, window: int, total: float) -> dict[str, Any]:
 def _by_walls(series: Series, column: str) -> dict[str, Floats]:
     groups = wall_groups(series.wall_names)
     places = [place for place in (*DRUM_KINDS, "vanes") if place in groups]
-    return {place: series[column][..., groups[place]].sum(axis=(1, 2)) for place in places}
+    return {place: series.scale_up * series[column][..., groups[place]].sum(axis=(1, 2)) for place in places}

@@ -56,6 +56,7 @@ _WORDS = {
     "rotor.vane_side_gap": "side gap",
     "rotor.hub_radius": "hub radius",
     "shoe.engagement": "shoe engagement speed",
+    "solver.chambers": "chambers simulated",
     "solver.run_in_revolutions": "revolutions of running in",
     "solver.seed": "random seed",
     "thermal.ambient": "ambient temperature",

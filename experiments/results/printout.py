@@ -60,6 +60,7 @@ def _torque_test(case: Case, summary: Summary) -> tuple[list[Block], Facts]:
         Table(rows, title=_torque_title(summary)),
     ], [
         *power,
+        *_simulated(case, summary),
         *_precision(case, summary),
         ("Bed", _bed(summary)),
         *_contact_parts(summary),
@@ -136,11 +137,18 @@ def _give_or_take(interval: float | None, decimals: int = 3) -> str:
 
 def _torque_title(summary: Summary) -> str:
     if summary["torque_ci95_nm"]["total"] is None:
-        return "Torque of one fill; set solver.precision for an interval"
+        sample = "chamber, scaled up" if "simulated_chambers" in summary else "fill"
+        return f"Torque of one {sample}; set solver.precision for an interval"
     if summary.get("block_revolutions"):
         return f"Torque, with 95 % intervals over {summary['interval_samples']} blocks of time"
     fills = summary.get("precision", {}).get("fills", 1)
     return f"Torque, with 95 % intervals over {f'{fills} fills' if fills > 1 else 'the chambers'}"
+
+
+def _simulated(case: Case, summary: Summary) -> Facts:
+    if not (chambers := summary.get("simulated_chambers")):
+        return []
+    return [("Simulated", f"{chambers} of {case.rotor.vanes} chambers, {summary['simulated_balls']:,} balls")]
 
 
 def _precision(case: Case, summary: Summary) -> Facts:

@@ -66,7 +66,7 @@ class Result(StoredRun, Displayed, Plotted):
         which, axes = checked_choice("table", name, get_args(TableName)), checked_choice("axes", axes, AXES)
         run = Snapshots(self, chamber)
         if which == "series":
-            return pandas.DataFrame(self.series.flat(run.chambers))
+            return pandas.DataFrame(run.series_columns())
         return pandas.DataFrame(frame_columns(which, run, run.checked(frame), axes))
 
     def figure(self) -> "Figure":

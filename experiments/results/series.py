@@ -40,6 +40,8 @@ class Series(Mapping[str, np.ndarray], Displayed):
     # What the indices stand for. The run that holds the series fills them in.
     wall_names: Sequence[str] = ()
     phases: Sequence[str] = ()
+    scale_up = 1.0
+    """From a sum over the chambers to the whole clutch. Those not simulated hold zeros."""
 
     def __init__(self, columns: Mapping[str, np.ndarray] | None = None) -> None:
         self._columns = dict(columns or {})
@@ -62,7 +64,8 @@ class Series(Mapping[str, np.ndarray], Displayed):
         )
 
     def flat(self, chambers: slice = slice(None)) -> Columns:
-        """Plain columns with their units in their names. Each wall is summed over the `chambers`."""
+        """Plain columns with their units in their names: of the whole clutch, or summed over `chambers`."""
+        scale = self.scale_up if chambers == slice(None) else 1.0
         if not self.samples:
             return {"time_s": np.zeros(0)}
         columns = {
@@ -70,10 +73,10 @@ class Series(Mapping[str, np.ndarray], Displayed):
             "phase": np.array(self.phases)[self["phase"]],
             "rotor_speed_rad_s": self["rotor_speed"],
             "drum_speed_rad_s": self["drum_speed"],
-            "ball_heat_j": self["pair_heat"][:, chambers].sum(axis=1),
+            "ball_heat_j": scale * self["pair_heat"][:, chambers].sum(axis=1),
         }
         for name, unit in (("torque", "nm"), ("normal_force", "n"), ("heat", "j")):
-            by_wall = self[f"wall_{name}"][:, chambers].sum(axis=1).T
+            by_wall = scale * self[f"wall_{name}"][:, chambers].sum(axis=1).T
             columns |= {f"{wall}_{name}_{unit}": v for wall, v in zip(self.wall_names, by_wall, strict=True)}
         return columns
 

@@ -20,6 +20,7 @@ from experiments.results.frames import (
     read_frame,
     take_snapshot,
 )
+from experiments.results.series import Columns
 from experiments.results.stored_run import StoredRun
 
 
@@ -31,7 +32,13 @@ class Snapshots:
         count = len(system.walls)
         if chamber is not None and not 1 <= chamber <= count:
             raise InputError(f"chamber {chamber} does not exist: choose from 1 to {count}")
-        self.chambers = slice(0, count) if chamber is None else slice(chamber - 1, chamber)
+        simulated = round(count / result.series.scale_up)
+        if chamber is not None and chamber > simulated:
+            raise InputError(
+                f"chamber {chamber} was not simulated: this run has solver.chambers = {simulated}"
+            )
+        self.chambers = slice(0, simulated) if chamber is None else slice(chamber - 1, chamber)
+        self.is_whole = chamber is None  # whether the kept balls stand for the whole clutch
         self.balls = slice(
             *(int(system.chamber_starts[c]) for c in (self.chambers.start, self.chambers.stop))
         )
@@ -56,6 +63,10 @@ class Snapshots:
 
     def __iter__(self) -> Iterator[Snapshot]:
         return (self[frame] for frame in range(len(self)))
+
+    def series_columns(self) -> Columns:
+        """The series as a table: of the whole clutch, or of the one chamber that was asked for."""
+        return self.result.series.flat(slice(None) if self.is_whole else self.chambers)
 
     @property
     def ids(self) -> Indices:

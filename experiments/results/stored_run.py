@@ -41,6 +41,7 @@ class StoredRun:
 
     def __post_init__(self) -> None:
         self.series.wall_names, self.series.phases = self.wall_names, self.phases
+        self.series.scale_up = 1.0 if self.kind == "pack" else self.case.scale_up
 
     def contacts(self) -> tuple[Any, Any]:
         """The final `dem.system.Contacts`: between balls, and against walls."""

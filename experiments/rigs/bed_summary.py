@@ -27,6 +27,8 @@ def summarise_bed(rig: ClutchRig, state: State, window: int | None = None) -> di
     """Heat and wear rates are over the last `window` samples: by default the last phase's second half."""
     case, system = rig.case, rig.system
     window, speed = window or max(1, rig.phase_samples // 2), _bed_speed(rig, state)
+    if case.scale_up > 1 and window > (turn := case.solver.samples_per_revolution):
+        window -= window % turn  # No opposite chamber cancels gravity, so whole turns must.
     bed, tumbling = _measures(rig, state), gravity_rules(case, speed)
     if tumbling or rig.shape.meshed:
         bed.update(dict.fromkeys(_OF_A_SPINNING_BED))
@@ -78,6 +80,7 @@ def _measures(rig: ClutchRig, state: State) -> dict[str, Any]:
             vane_thickness=thickness,
             vane_angle=lean,
             rib_area=ribs,
+            copies=case.scale_up,
         )
     )
     bed["mass_centre_radius_mm"] = bed.pop("mass_centre_radius") / MM
@@ -101,4 +104,5 @@ def _energy_budget(rig: ClutchRig, state: State) -> dict[str, float]:
     work = float(series["wall_work"].sum())
     heat = float(series["wall_heat"].sum() + series["pair_heat"].sum())
     stored = energy(rig.system, state, controls).total - rig.memory["first_energy"]
-    return {"work": work, "heat": heat, "stored": stored, "residual": work - heat - stored}
+    budget = {"work": work, "heat": heat, "stored": stored, "residual": work - heat - stored}
+    return {name: series.scale_up * joules for name, joules in budget.items()}

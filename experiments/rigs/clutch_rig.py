@@ -12,6 +12,7 @@ from experiments.case import Case
 from experiments.case.schema import MM
 from experiments.machine.drive_train import members
 from experiments.machine.fit import check_clutch
+from experiments.machine.like_chambers import check_chambers
 from experiments.machine.mesh_fit import check_meshes
 from experiments.machine.shape import shape_of
 from experiments.machine.wall_groups import carried_torque
@@ -30,10 +31,12 @@ class ClutchRig(Rig):
         self.shape = shape_of(case)
         self.input, self.output = members(case)
         self.wall_names = series.wall_names = self.shape.wall_names
+        series.scale_up = case.scale_up
 
     @classmethod
     def check(cls, case: Case) -> None:
         check_clutch(case)
+        check_chambers(case)
         check_meshes(case)
         if case.balls.bed:
             from experiments.rigs.bed_start import check_bed
@@ -82,8 +85,11 @@ class ClutchRig(Rig):
         return (of_input, of_output) if self.input == "rotor" else (of_output, of_input)
 
     def carried(self, wall_torque: Floats, group: str) -> Floats:
-        """Torques on (..., walls), summed over a group, and positive when the input must be driven."""
-        return carried_torque(wall_torque, self.wall_names, group, self.input)
+        """Torques on (..., walls), summed over a group, and positive when the input must be driven.
+
+        They are scaled up, so that their sum over the chambers is the whole clutch's.
+        """
+        return self.case.scale_up * carried_torque(wall_torque, self.wall_names, group, self.input)
 
     def is_wedged(self, stretch: Stretch, tally: Tally) -> bool:
         pressing = tally.walls.normal_force / stretch.steps

@@ -31,7 +31,7 @@ def loose_fill(case: Case) -> tuple[Floats, Floats, Indices]:
     The space ahead of each vane gets its own mass from its own seed, whether or not the vanes seal it.
     """
     shape = _shape_to_fill(case)
-    seeds = np.random.SeedSequence(case.solver.seed).spawn(len(case.chamber_masses))
+    seeds = np.random.SeedSequence(case.solver.seed).spawn(len(case.simulated_masses))
     spaces = [_Space(case, vane, np.random.default_rng(seed)) for vane, seed in enumerate(seeds)]
     chambers = [[space] for space in spaces] if shape.sealed else [spaces]
     fills = [_separated(case, chamber, its_spaces) for chamber, its_spaces in enumerate(chambers)]

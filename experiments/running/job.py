@@ -207,9 +207,13 @@ class Job:
     def _summary(self, state: State, engine: str) -> dict[str, Any]:
         rig, series = self.rig, self.rig.series
         balls, steps = len(rig.system.radius), int(series["steps"].sum())
+        part = {}
+        if series.scale_up > 1:
+            part = {"simulated_chambers": rig.case.solver.chambers, "simulated_balls": balls}
         return {
-            "balls": balls,
-            "mass_kg": float(rig.system.mass.sum()),
+            "balls": round(series.scale_up * balls),
+            "mass_kg": series.scale_up * float(rig.system.mass.sum()),
+            **part,
             "engine": engine,
             **rig.summarise(state),
             "stiffness_scale": rig.stiffness_scale(rig.case),

@@ -17,7 +17,7 @@ def torque_label(case: Case) -> str:
 def torque_figure(result: StoredRun) -> Figure:
     """Torque on each wall against time, with the phases and the averaged window marked."""
     series, summary, case = result.series, result.summary, result.case
-    time, torque = series["time"], series["wall_torque"].sum(axis=1)
+    time, torque = series["time"], series.scale_up * series["wall_torque"].sum(axis=1)
     figure, axes = new_figure()
     window = round(summary["averaged_revolutions"] * case.solver.samples_per_revolution)
     edges = np.concatenate([[0.0], time])
@@ -52,6 +52,8 @@ def torque_figure(result: StoredRun) -> Figure:
     notes = [] if summary["steady"] else ["not steady"]
     if (fills := summary.get("precision", {}).get("fills", 1)) > 1:
         notes.append(f"means of {fills} fills; the curves are the last one's")
+    if series.scale_up > 1:
+        notes.append(f"scaled up from {case.solver.chambers} of {case.rotor.vanes} chambers")
     title = "; ".join(notes) or None
     figure.legend(loc="outside lower center", ncols=2, frameon=False, title=title)
     return figure

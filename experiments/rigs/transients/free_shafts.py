@@ -11,6 +11,7 @@ from dem.physics.shafts import Shaft
 from dem.system import Floats
 from experiments.case import Case
 from experiments.case.schema import MM
+from experiments.machine.like_chambers import require_all_chambers
 from experiments.machine.shape import shape_of
 from experiments.rigs import clutch
 from experiments.rigs.clutch_rig import ClutchRig
@@ -43,6 +44,7 @@ def check_inertia(case: Case, inertia: float, shaft: str, key: str) -> None:
 class FreeShaftRig(ClutchRig):
     @classmethod
     def check(cls, case: Case) -> None:
+        require_all_chambers(case, f"in a {cls.kind} test they all act at once on a free shaft")
         super().check(case)
         if not shape_of(case).has_rotor:
             raise InputError(

@@ -25,6 +25,10 @@ ONE_LAYER = 1.5
 _UNSTEADY = (
     "some runs were not shown to be steady: raise solver.max_revolutions, or solver.revolutions if set"
 )
+_NO_SCATTER = (
+    "one chamber gives no interval, so the fit's range leaves out the scatter between fills: "
+    "raise solver.chambers, or set solver.precision"
+)
 
 
 def simulated_torques(
@@ -40,6 +44,8 @@ def simulated_torques(
         found.append((summary["torque_nm"]["total"], summary["torque_ci95_nm"]["total"] or 0.0))
         if not summary["steady"] and _UNSTEADY not in notes:
             notes.append(_UNSTEADY)
+        if summary.get("simulated_chambers") == summary["interval_samples"] == 1 and _NO_SCATTER not in notes:
+            notes.append(_NO_SCATTER)
     return found
 
 
