@@ -79,18 +79,19 @@ def two_stage_ci95(samples: Floats, first: int) -> float:
     return max(ci95(samples[:first]) * math.sqrt(first / len(samples)), ci95(samples))
 
 
-def pooled_ci95(means: Floats, intervals: Floats, samples: int | None) -> float:
+def pooled_ci95(means: Floats, intervals: Floats, samples: int | None, *, independent: bool = False) -> float:
     """The half-width for the mean of independent runs' means, given each one's own half-width.
 
     If each is Student's over `samples` samples, their degrees of freedom add up. The runs' own scatter is
-    taken where it is the larger, in case the samples of one run are more alike than those of two.
+    taken where it is the larger, in case the samples of one run are more alike than those of two. With
+    few runs that also widens the interval by chance, so it is left out for samples that are `independent`.
     """
     from scipy.special import stdtrit
 
     runs = len(means)
     own, together = (stdtrit(n * (samples - 1), 0.975) if samples else NORMAL_95 for n in (1, runs))
     within = np.linalg.norm(intervals) / runs / own
-    between = np.std(means, ddof=1) / math.sqrt(runs) if runs > 1 else 0.0
+    between = np.std(means, ddof=1) / math.sqrt(runs) if runs > 1 and not independent else 0.0
     return float(together * max(within, between))
 
 

@@ -2,9 +2,9 @@
 
 import math
 from statistics import fmean
+from typing import Any
 
 import numpy as np
-from scipy.special import stdtrit
 
 from dem.errors import SimulationError
 from dem.system import Floats
@@ -17,7 +17,7 @@ from experiments.models import continuum
 from experiments.models.poured import law_covers, poured_porosity
 from experiments.results.recording import Recording
 from experiments.results.result import Result
-from experiments.rigs.statistics import ci95
+from experiments.rigs.statistics import ci95, pooled_ci95
 from experiments.studies.table_rows import blaming, row_case
 from packing import measures
 from validation.equilibrium import TORQUE_MODELS
@@ -39,11 +39,7 @@ def torque_run(seeds: list[Result]) -> TorqueRun:
     """One case, pooled over its seeds. The side pressure is the first seed's."""
     first, summaries = seeds[0], [result.summary for result in seeds]
     inner, sides, total = (
-        pooled(
-            [Value(s["torque_nm"][wall], s["torque_ci95_nm"][wall]) for s in summaries],
-            first.case.rotor.vanes,
-        )
-        for wall in ("inner", "sides", "total")
+        pooled_torque(summaries, wall, first.case.rotor.vanes) for wall in ("inner", "sides", "total")
     )
     return TorqueRun(
         settings={**first.case.flat(), STIFFNESS: first.summary["stiffness_scale"]},
@@ -84,11 +80,15 @@ def bed_stress(run: TorqueRun, result: Result) -> BedStress:
     )
 
 
-def pooled(means: list[Value], samples: int) -> Value:
-    """The mean of means that each have Student's interval over `samples` independent samples."""
-    narrowing = stdtrit(len(means) * (samples - 1), 0.975) / stdtrit(samples - 1, 0.975)
-    spread = math.hypot(*(value.ci95 for value in means)) / len(means)
-    return Value(fmean(value.mean for value in means), float(narrowing * spread))
+def pooled_torque(seeds: list[dict[str, Any]], wall: str, chambers: int) -> Value:
+    """From the seeds' summaries, over all their chambers.
+
+    A sweep must allow for any clutch. Here the chambers are sealed and filled apart, and so independent.
+    """
+    means, intervals = (
+        np.array([seed[key][wall] for seed in seeds]) for key in ("torque_nm", "torque_ci95_nm")
+    )
+    return Value(fmean(means), pooled_ci95(means, intervals, chambers, independent=True))
 
 
 def pour_run(result: Result) -> PourRun:

@@ -12,14 +12,13 @@ from experiments.rigs.clutch import stiffness_scale
 from experiments.rigs.statistics import ci95
 from experiments.running.progress import silent
 from experiments.studies.validation import validate as study
-from experiments.studies.validation.observations import bed_stress, pooled, side_pressure, torque_run
+from experiments.studies.validation.observations import bed_stress, pooled_torque, side_pressure, torque_run
 from experiments.studies.validation.plan import FULL, QUICK, ValidationPlan
 from experiments.studies.validation.validate import load_evidence, run_study
 from tests.experiments.studies.tiny_study import TINY
 from tests.validation.findings.made_up_evidence import made_up_evidence
 from validation.findings import evidence as keys
 from validation.findings.benchmarks import run_benchmarks
-from validation.findings.evidence import Value
 from validation.published import POURED_RINGS, SOLVER_TORQUES
 from validation.report.derivation import derivation
 from validation.report.document import Section
@@ -47,9 +46,9 @@ def test_the_speed_law_is_tested_at_one_modulus(scope):
 
 def test_pooling_seeds_gives_students_interval_over_all_their_chambers():
     chambers = np.array([19.0, 20.0, 21.5, 18.0, 22.0, 20.5])
-    both = pooled([Value(chambers.mean() + shift, ci95(chambers)) for shift in (0, 1)], 6)
-    assert both.mean == pytest.approx(chambers.mean() + 0.5)
-    assert both.ci95 == pytest.approx(2.228 * chambers.std(ddof=1) / 12**0.5, rel=1e-3)
+    seeds = [{"torque_nm": {"total": mean}, "torque_ci95_nm": {"total": ci95(chambers)}} for mean in (20, 21)]
+    both = pooled_torque(seeds, "total", 6)
+    assert (both.mean, both.ci95) == pytest.approx((20.5, 2.228 * chambers.std(ddof=1) / 12**0.5), rel=1e-3)
 
 
 def test_the_benchmarks_are_met():
