@@ -1,12 +1,13 @@
 """One launch: the cases that a worker runs together on one engine."""
 
+import sys
 import traceback
 from contextlib import ExitStack
 from typing import Any
 
 from dem.errors import InputError, SimulationError
 from experiments.batch.task import Task, is_settled
-from experiments.results.failure import FAILURE, Failure, record_failure
+from experiments.results.failure import FAILURE, Failure, in_plain_words, record_failure
 from experiments.results.folder import CHECKPOINT, RESULT
 from experiments.results.lock import FolderBusy, holding
 from experiments.results.storage import is_disk_full
@@ -14,6 +15,11 @@ from experiments.running.job import Job, save_request
 from experiments.running.progress import to_each
 from experiments.running.runner import run_jobs
 from experiments.running.signals import Interrupted, StopRequest
+
+UNFORESEEN = (
+    "it stopped on an unexpected error: the next sweep tries it again, and the details are in the log "
+    f"and in the case's {FAILURE}"
+)
 
 
 def run_launch(tasks: list[Task], engine: str, threads: int, stop: StopRequest) -> list[Task]:
@@ -52,10 +58,11 @@ def run_launch(tasks: list[Task], engine: str, threads: int, stop: StopRequest) 
 
 
 def _failure(error: Exception, *, final: bool) -> Failure:
-
     if is_disk_full(error):
         raise error  # No fault of the case, and every other would meet it too.
     if isinstance(error, InputError | SimulationError):
         return Failure(str(error), final)
-    traceback.print_exception(error)
-    return Failure(f"{type(error).__name__}: {error}", final=False)
+    account = "".join(traceback.format_exception(error))
+    print(account, end="", file=sys.stderr)
+    is_the_machines = isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno)
+    return Failure(in_plain_words(error) if is_the_machines else UNFORESEEN, final=False, traceback=account)

@@ -8,9 +8,8 @@ import typer
 
 from dem.caches import lend_cache
 from dem.errors import InputError, SimulationError
-from experiments.results.storage import is_disk_full
+from experiments.results.failure import in_plain_words
 from experiments.running.signals import Interrupted
-from validation.text import clipped, plain_reason
 
 COMMANDS = [
     "run",
@@ -67,15 +66,5 @@ def main() -> None:
         print(stop, file=sys.stderr)
         sys.exit(128 + stop.signal_number)
     except (InputError, SimulationError, OSError, MemoryError) as error:
-        print(f"error: {_in_plain_words(error)}", file=sys.stderr)
+        print(f"error: {in_plain_words(error)}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
-
-
-def _in_plain_words(error: Exception) -> str:
-    if isinstance(error, MemoryError):
-        return "the memory ran out: use fewer balls or fewer --jobs, or ask for more memory"
-    if not isinstance(error, OSError) or error.errno is None:
-        return str(error)
-    name = f"cannot use {clipped(str(error.filename), 300)}: " if error.filename else ""
-    advice = "; what was saved before is whole: free some space, then resume or run the command again"
-    return f"{name}{plain_reason(error)}{advice if is_disk_full(error) else ''}"

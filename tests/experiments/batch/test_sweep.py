@@ -1,7 +1,9 @@
+import errno
 import json
 import shlex
 import signal
 import subprocess
+from unittest import mock
 
 import numpy as np
 import psutil
@@ -11,7 +13,7 @@ from experiments import InputError, SimulationError, load_result, load_sweep, ru
 from experiments.batch import local
 from experiments.batch.launch import run_launch
 from experiments.batch.task import Task
-from experiments.results.failure import Failure, record_failure
+from experiments.results.failure import Failure, read_failure, record_failure
 from experiments.results.lock import holder
 from experiments.running.signals import StopRequest
 from tests.experiments.batch import helpers
@@ -179,6 +181,23 @@ def test_cases_that_share_a_launch_end_as_they_do_alone(done, tmp_path):
     assert (tasks[1].folder / "failure.json").exists()
     for task, index in ((tasks[0], 4), (tasks[2], 5)):
         assert stored_bits(task.folder / "result.h5") == stored_bits(done.result(index).folder / "result.h5")
+
+
+@pytest.mark.parametrize("step", ["run_jobs", "Job.resumed"])
+@pytest.mark.parametrize(
+    ("error", "reason"),
+    [
+        (KeyError("spin"), "it stopped on an unexpected error"),
+        (MemoryError("Unable to allocate an array"), "the memory ran out"),
+        (OSError(errno.EACCES, "Unable to open (flags = 13)", "a/b"), "cannot use a/b: Permission denied"),
+    ],
+)
+def test_an_unforeseen_error_is_told_plainly_and_its_traceback_kept(tmp_path, capsys, step, error, reason):
+    with mock.patch(f"experiments.batch.launch.{step}", side_effect=error):
+        run_launch([Task("run", tiny_case(), tmp_path, 1, 1, 1)], "numba", 1, StopRequest())
+    failure = read_failure(tmp_path)
+    assert failure.reason.startswith(reason) and "Error" not in failure.reason and not failure.final
+    assert type(error).__name__ in failure.traceback and failure.traceback in capsys.readouterr().err
 
 
 @pytest.mark.taichi
