@@ -90,6 +90,7 @@ class _Meshes:
         cells = np.concatenate(
             [start + quads(*grid.shape[:2]) for start, grid in zip(starts, grids, strict=True)]
         )
+        data["pressure"] = self._where_known(data["pressure"], points, cells)
         return Mesh(self._turned(points, frame), cells, cell_data=data)
 
     def rotor(self, frame: int) -> Mesh:
@@ -111,8 +112,18 @@ class _Meshes:
 
             self._welded[member] = welded(np.concatenate([each.facets for each in maps]))
         points, cells = self._welded[member]
-        points = turned(points, recording[frame].lead) if member == "drum" else points
+        if member == "drum":
+            points = turned(points, recording[frame].lead)
+            data["pressure"] = self._where_known(data["pressure"], points, cells)
         return Mesh(self._turned(points, frame), cells, cell_data=data)
+
+    def _where_known(self, pressure: Floats, points: Floats, cells: np.ndarray) -> Floats:
+        """NaN on the drum's cells that face a chamber whose balls are left out. `points` are on the rotor."""
+        shape, kept = shape_of(self._recording.result.case), self._recording.chambers
+        if self._recording.is_ring or kept.stop - kept.start == shape.chambers:
+            return pressure
+        chamber = shape.chamber_at(points[cells].mean(axis=1))
+        return np.where((kept.start <= chamber) & (chamber < kept.stop), pressure, np.nan)
 
     def _turned(self, points: Floats, frame: int) -> Floats:
         return turned(points, self._recording[frame].angle_in(self._axes))

@@ -7,10 +7,10 @@ import pytest
 import pyvista as pv
 from vtkmodules.vtkIOHDF import vtkHDFReader
 
-from experiments import InputError, Recording, export_run
+from experiments import InputError, Recording, export_run, run
 from experiments.export import meshes
 from tests.experiments.batch.helpers import clutch_dem
-from tests.experiments.recorded import program
+from tests.experiments.recorded import CLUTCH, program, record
 
 
 def open_series(path):
@@ -67,6 +67,20 @@ def test_the_pvd_series_holds_what_the_vtkhdf_series_does(clutch, tmp_path):
                 assert np.array_equal(getattr(found, name), getattr(expected, name))
             for name, values in [*expected.point_data.items(), *expected.cell_data.items()]:
                 assert not len(values) or np.array_equal(found[name], values)
+
+
+def test_the_drum_has_no_pressure_in_the_chambers_that_are_left_out(tmp_path):
+    shape = {"rotor.vane_sweep_deg": 10, "solver.revolutions": 1, "output.frames_per_revolution": 0}
+    result = record(run, CLUTCH | shape, tmp_path / "run")
+
+    def pressure(chamber):
+        export_run(result, out=tmp_path / f"chamber-{chamber}", chamber=chamber)
+        return pv.read(tmp_path / f"chamber-{chamber}/walls.vtkhdf")["pressure"]
+
+    whole, each = pressure(None), np.array([pressure(chamber) for chamber in (1, 2, 3)])
+    assert np.isfinite(whole).all() and (np.isfinite(each).sum(axis=0) == 1).all()
+    # The blur carries a little of a chamber's load past its vanes.
+    assert 0.9 < np.nansum(each) / whole.sum() <= 1
 
 
 def test_exporting_fewer_frames_leaves_none_of_the_others(clutch, tmp_path):
