@@ -141,8 +141,12 @@ def _warnings(recording: Recording, balance: ForceBalance) -> list[str]:
     )
     if has_finite_walls(recording):
         warnings.append(
-            "finite vanes, ribs and meshes do not bound the Voronoi cells, so the local porosity beside them "
-            "is too high; the torques are those of the inner and side walls alone"
+            "the torques are those of the inner and side walls alone, and the local porosity is a little low "
+            "at the edges of finite vanes and ribs"
+        )
+    if recording.result.system.meshes:
+        warnings.append(
+            "meshes do not bound the Voronoi cells, so the local porosity beside them is too high"
         )
     if balance.residual is None:
         warnings.append("the bed carries no load in these frames, so it has no stress ratios")

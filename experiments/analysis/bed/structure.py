@@ -5,9 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dem.physics.algebra import Vec3
 from dem.physics.records import from_rows, to_rows
-from dem.physics.walls import SHAPES, Wall, cylinder_clearance, plane_clearance
-from dem.system import Floats
+from dem.physics.shafts import Frame
+from dem.physics.walls import ENDLESS, MESH, SHAPES, Wall, clearance_at, cylinder_clearance
+from dem.system import Floats, Indices, System
 from experiments.analysis.bed.samples import bed_region
 from experiments.case.schema import MM
 from experiments.machine.contacts import friction_points, surface_of
@@ -28,23 +30,33 @@ class BallMeasure(NamedTuple):
 
 def local_porosity(recording: Recording, snapshot: Snapshot) -> Floats:
     """Of each ball's radical Voronoi cell. A ball at the free surface has none."""
-    rows = recording.result.system.wall_rows[recording.chamber]
-    walls = from_rows(Wall, rows.reshape(-1, rows.shape[-1]))
-    planes = np.column_stack([to_rows(walls.direction), walls.size])
-    # The region's own faces stand in for the curved walls.
-    planes[walls.shape != SHAPES.index(plane_clearance)] = (0.0, 0.0, 1.0, -1e6)
     return voronoi_cells(
         snapshot.position,
         recording.radius,
         bed_region(recording, [snapshot]),
-        planes=planes.reshape(len(rows), -1, 4),
+        planes=wall_planes(recording.result.system, recording.chamber, snapshot.position, snapshot.shafts),
         chamber=recording.chamber,
     ).porosity
 
 
+def wall_planes(system: System, chamber: Indices, position: Floats, shafts: Frame) -> Floats:
+    """(balls, walls, 4): the plane that touches each flat wall, vane or rib nearest to each ball.
+
+    That is exact beside a flat face, and takes a little too much from a cell that reaches round an edge.
+    Cylinders are left to the region, and meshes are left out.
+    """
+    position, planes = position.astype(np.float64), []
+    for number, first in enumerate(system.walls[0]):
+        if first.shape not in (SHAPES.index(cylinder_clearance), MESH):
+            wall = from_rows(Wall, system.wall_rows[chamber, number])
+            distance, outward = clearance_at(wall, from_rows(Vec3, position), shafts)
+            normal = to_rows(outward)
+            planes.append(np.column_stack([normal, (normal * position).sum(axis=1) - distance]))
+    return np.stack(planes, axis=1)
+
+
 def has_finite_walls(recording: Recording) -> bool:
-    endless = SHAPES.index(plane_clearance), SHAPES.index(cylinder_clearance)
-    return any(wall.shape not in endless for wall in recording.result.system.walls[0])
+    return any(wall.shape not in ENDLESS for wall in recording.result.system.walls[0])
 
 
 def bond_order(recording: Recording, snapshot: Snapshot) -> Floats:

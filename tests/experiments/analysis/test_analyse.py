@@ -9,9 +9,16 @@ import pytest
 import xarray
 from typer.testing import CliRunner
 
-from experiments import InputError, Recording, analyse, load_analysis, run
-from experiments.analysis.bed.structure import sliding_shares
+from dem.physics.shafts import Frame
+from experiments import InputError, Recording, analyse, load_analysis, load_case, run
+from experiments.analysis.bed.structure import sliding_shares, wall_planes
 from experiments.cli import app
+from experiments.machine.geometry import turned
+from experiments.machine.shape import shape_of
+from experiments.rigs import rig_class
+from packing.fill import Sector, separate
+from packing.regions import Ring
+from packing.voronoi import voronoi_cells
 from tests.experiments.recorded import CLUTCH, record
 
 
@@ -108,6 +115,29 @@ def test_an_open_bed_driven_by_its_drum_is_counted_once_and_keeps_the_solvers_si
     assert float(found.fields.theta.max()) > 6
     assert found.summary["torque_nm"]["total"] * result.summary["torque_nm"]["total"] > 0
     assert "finite vanes" in found.summary["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    "bars",
+    [
+        {"rotor.vane_tip_gap_mm": 8, "rotor.vane_thickness_mm": 4},
+        {"rotor.vanes": 0, "drum.ribs": 8, "drum.rib_height_mm": 6, "drum.rib_thickness_mm": 4},
+    ],
+    ids=["finite vanes", "ribs"],
+)
+def test_the_cells_of_a_full_drum_add_up_to_the_space_between_its_bars(bars):
+    case = load_case(None, CLUTCH | bars)
+    shape, (system, _) = shape_of(case), rig_class("run").build(case)
+    ring = Ring(shape.hub_radius, shape.radius, -shape.width / 2, shape.width / 2)
+    free = ring.volume - shape.width * sum(shape.solid_area(b, ring.inner) for b in (shape.vanes, shape.ribs))
+    radius = np.full(700, 0.0025)
+    cloud = Sector(0.0125, 0.0375, -0.0085, 0.0085).scatter(len(radius), np.random.default_rng(0))
+    lead = 0.3 * bool(shape.ribs)
+    position = turned(separate(cloud, radius, system.walls[0]), lead)
+    shafts = Frame(lead_cos=math.cos(lead), lead_sin=math.sin(lead))
+    planes = wall_planes(system, np.zeros(len(radius), int), position, shafts)
+    cells = voronoi_cells(position, radius, ring, planes=planes, reach=2)
+    assert cells.volume.sum() == pytest.approx(free, rel=0.006)
 
 
 def test_the_command_saves_what_python_and_paraview_read_back(clutch, tmp_path):
