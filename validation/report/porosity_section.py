@@ -64,18 +64,25 @@ def _gap(evidence: Evidence, pour: PourRun) -> float:
 
 
 def _beside_published(evidence: Evidence) -> str:
+    compared = sum(bool(porosity_band(_gap(evidence, pour))) for pour in evidence.pours)
+    densest = min(pour.geometric.mean for pour in evidence.pours)
+    return (
+        f"Of the {compared} rings at least {LEAST_ACROSS / 2:g} balls wide, "
+        f"{_in_band(evidence, 'the band of published correlations', confirmed=False)}. Its upper edge is a "
+        "formula that we could not confirm. Without that one, "
+        f"{_in_band(evidence, 'the band', confirmed=True)}. The densest ring has {densest:.3f}, against "
+        f"{VIBRATED_SHOT.porosity} measured for vibrated steel shot ({VIBRATED_SHOT.source.citation})."
+    )
+
+
+def _in_band(evidence: Evidence, name: str, *, confirmed: bool) -> str:
     beyond = [
         pour.geometric.mean - float(np.clip(pour.geometric.mean, *band))
         for pour in evidence.pours
-        if (band := porosity_band(_gap(evidence, pour)))
+        if (band := porosity_band(_gap(evidence, pour), confirmed=confirmed))
     ]
     worst = f", and the rest within {max(map(abs, beyond)):.3f} of it" if any(beyond) else ""
-    densest = min(pour.geometric.mean for pour in evidence.pours)
-    return (
-        f"Of the {len(beyond)} rings at least {LEAST_ACROSS / 2:g} balls wide, {beyond.count(0)} lie in the "
-        f"band of published correlations{worst}. The densest ring has {densest:.3f}, against "
-        f"{VIBRATED_SHOT.porosity} measured for vibrated steel shot ({VIBRATED_SHOT.source.citation})."
-    )
+    return f"{beyond.count(0)} {'lies' if beyond.count(0) == 1 else 'lie'} in {name}{worst}"
 
 
 def _figure(evidence: Evidence) -> Figure:
