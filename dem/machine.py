@@ -31,9 +31,9 @@ def usable_threads() -> int:
 
 
 def free_memory() -> int:
-    """Bytes that can still be had."""
+    """Bytes that can still be had. Slurm's grant counts, since it may watch a job without any cgroup."""
     stated = _cgroup_values("", "memory.max") + _cgroup_values("memory", "memory.limit_in_bytes")
-    limits = [int(limit) for (limit,) in stated if limit.isdigit()]
+    limits = [int(limit) for (limit,) in stated if limit.isdigit()] + _slurm_memory()
     held = psutil.Process().memory_info().rss
     return int(min([psutil.virtual_memory().available, *(limit - held for limit in limits)]))
 
@@ -67,6 +67,15 @@ def has_gpu() -> bool:
     if sys.platform != "linux":
         return sys.platform == "win32"
     return any(any(Path("/dev").glob(pattern)) for pattern in ("nvidia[0-9]*", "dri/renderD*", "dxg"))
+
+
+def _slurm_memory() -> list[int]:
+    """The job's bytes on this node, if it has a limit. Slurm gives them in MiB, and 0 for the whole node."""
+    per_node, per_cpu, cpus = (
+        int(value) if (value := os.environ.get(f"SLURM_{name}", "")).isdigit() else 0
+        for name in ("MEM_PER_NODE", "MEM_PER_CPU", "CPUS_ON_NODE")
+    )
+    return [granted * 2**20] if (granted := per_node or per_cpu * cpus) else []
 
 
 def _cgroup_values(controller: str, name: str) -> list[list[str]]:

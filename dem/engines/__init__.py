@@ -6,7 +6,7 @@ from functools import cache, partial
 
 from dem.engines.assorted import by_makeup
 from dem.engines.choice import choose
-from dem.engines.interface import Engine
+from dem.engines.interface import MOST_TAICHI_BALLS, Engine
 from dem.engines.taichi_engine.backends import has_taichi as has_taichi
 from dem.engines.taichi_engine.backends import require
 from dem.errors import InputError
@@ -31,8 +31,17 @@ def resolve_engine(name: str, balls: int = USUAL_BALLS, threads: int | None = No
         if reason:
             _note_once(f"using the engine {name}: {reason}")
     elif name != "numba":
+        check_size(name, balls)
         require(name)
     return name
+
+
+def check_size(name: str, balls: int) -> None:
+    if name not in ("auto", "numba") and balls > MOST_TAICHI_BALLS:
+        raise InputError(
+            f"{balls:,} balls are past the {MOST_TAICHI_BALLS:,} that the 32-bit indices of the engine "
+            f"{name} allow: choose the engine numba, or simulate fewer with solver.chambers"
+        )
 
 
 @cache

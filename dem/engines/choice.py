@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from dem.engines.interface import MOST_TAICHI_BALLS
 from dem.engines.taichi_engine import backends
 from dem.engines.trials import remembered_trial
 from dem.machine import has_gpu
@@ -28,6 +29,8 @@ def choose(balls: int, threads: int) -> Choice:
     card = backends.cards(engine)[0]
     if balls < FEWEST_BALLS:
         return Choice("numba", f"{balls:,} balls are too few for a GPU")
+    if balls > MOST_TAICHI_BALLS:
+        return Choice("numba", f"{balls:,} balls are too many for a GPU's 32-bit indices")
     if card.is_busy:
         return Choice("numba", f"another program holds {card.name}")
     if card.free_bytes < (needed := DEVICE_BYTES + DEVICE_BYTES_PER_BALL * balls):

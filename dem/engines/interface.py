@@ -15,6 +15,9 @@ from dem.physics.records import flatten, from_rows
 from dem.physics.shafts import Controls, Frame
 from dem.system import Floats, State
 
+MOST_BALLS, MOST_TAICHI_BALLS = 100_000_000, 20_000_000
+"""For 32-bit indices, with room for 20 neighbours a ball, or in Taichi for 100 numbers a ball in an array."""
+
 
 class Stretch(NamedTuple):
     """A number of steps under constant controls. With no steps a system is left as it is."""

@@ -14,7 +14,7 @@ from experiments.results.failure import FAILURE, read_failure
 from experiments.results.folder import CASES, LOCK, REQUEST, RESULT, check_writable, make_folder
 from experiments.results.result import load_summary
 from experiments.rigs import RIGS, rig_class
-from experiments.running.job import check_memory
+from experiments.running.memory import check_count, check_memory
 from experiments.running.progress import Progress, silent
 
 
@@ -38,8 +38,8 @@ def run_cases(
     tasks = [checked_task(kind, case, out) for kind, case in cases]
     distinct = list({task.folder: task for task in tasks}.values())
     todo = missing(distinct, retry_failed=retry_failed)
+    check_fit_here(todo)
     engine = engine_for(todo, engine, jobs, threads)
-    check_memory(max((task.balls for task in todo), default=0))
     begin(distinct, todo, out)
     run_locally(todo, engine, jobs, threads, progress)
     return [_outcome(task) for task in tasks]
@@ -62,7 +62,13 @@ def checked_task(kind: str, case: Case, out: Path) -> Task:
     rig = rig_class(kind)
     rig.check(case)
     balls, steps, periods = rig.size(case)
+    check_count(kind, case, balls)
     return Task(kind, case, out.absolute() / CASES / case_name(kind, case), balls, balls * steps, periods)
+
+
+def check_fit_here(todo: Sequence[Task]) -> None:
+    if largest := max(todo, key=lambda task: task.balls, default=None):
+        check_memory(largest.kind, largest.case, largest.balls)
 
 
 def missing(tasks: Sequence[Task], *, retry_failed: bool) -> list[Task]:

@@ -14,6 +14,7 @@ from experiments.batch.task import Task
 from experiments.display import Block, Displayed, Table
 from experiments.results.folder import RESULT
 from experiments.results.result import load_summary
+from experiments.running.memory import worker_bytes
 
 USUAL_SPEED = 1.4e7
 """Ball-steps a second on one core, assumed until the folder holds a result that says better."""
@@ -38,6 +39,8 @@ class Cost(Displayed):
     longest_case_s: float
     disk_bytes: int
     free_disk_bytes: int
+    memory_bytes: int = 0  # of one worker, with the largest case
+    warnings: tuple[str, ...] = ()
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -53,6 +56,7 @@ class Cost(Displayed):
             ("Cases", f"{self.cases:,}, all valid; {self.to_run:,} to run"),
             ("Time", f"{wait}; {work}"),
             ("", f"at {self.ball_steps_per_s:.2g} ball-steps/s ({basis})"),
+            ("Memory", f"about {_size(self.memory_bytes)} for the largest case"),
             ("Disk", f"about {_size(self.disk_bytes)}, of {_size(self.free_disk_bytes)} free{short}"),
         ]
         return [Table(facts)]
@@ -75,6 +79,7 @@ def estimate_cost(tasks: Sequence[Task], todo: Sequence[Task], workers: int, out
         longest_case_s=longest,
         disk_bytes=round(sum(_disk_bytes(task) for task in todo)),
         free_disk_bytes=shutil.disk_usage(existing).free,
+        memory_bytes=round(max((worker_bytes(task.balls) for task in todo), default=0)),
     )
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, overload
 
 from dem.errors import InputError
 from experiments.batch.plan import Plan
-from experiments.batch.pooling import pooled_rows
+from experiments.batch.pooling import pooled_rows, seed_groups
 from experiments.batch.printout import main_output, sweep_blocks, unfinished
 from experiments.batch.study import SEED
 from experiments.batch.table import SweepTable
@@ -40,8 +40,9 @@ class Sweep(SweepTable, Displayed):
 
     @property
     def summary(self) -> dict[str, Any]:
-        """What `--json` prints."""
-        return {"cases": len(self), **self.counts, "unfinished": unfinished(self)}
+        """What `--json` prints. The seeds of a single case come with their row of pooled.csv."""
+        answer = {"pooled": self.pooled_rows[0]} if len(seed_groups(self.plan)) == 1 < len(self) else {}
+        return {"cases": len(self), **self.counts, "unfinished": unfinished(self), **answer}
 
     def blocks(self) -> list[Block]:
         return sweep_blocks(self)

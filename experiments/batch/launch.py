@@ -12,6 +12,7 @@ from experiments.results.folder import CHECKPOINT, RESULT
 from experiments.results.lock import FolderBusy, holding
 from experiments.results.storage import is_disk_full
 from experiments.running.job import Job, save_request
+from experiments.running.memory import TooLittleMemory
 from experiments.running.progress import to_each
 from experiments.running.runner import run_jobs
 from experiments.running.signals import Interrupted, StopRequest
@@ -61,7 +62,7 @@ def _failure(error: Exception, *, final: bool) -> Failure:
     if is_disk_full(error):
         raise error  # No fault of the case, and every other would meet it too.
     if isinstance(error, InputError | SimulationError):
-        return Failure(str(error), final)
+        return Failure(str(error), final and not isinstance(error, TooLittleMemory))
     account = "".join(traceback.format_exception(error))
     print(account, end="", file=sys.stderr)
     is_the_machines = isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno)

@@ -19,12 +19,11 @@ from experiments.batch.task import Task, is_settled
 from experiments.import_guard import search_path
 from experiments.results.failure import Failure, record_failure
 from experiments.results.lock import holder
-from experiments.running.job import BYTES_PER_BALL
+from experiments.running.memory import worker_bytes
 from experiments.running.progress import Progress
 from experiments.running.signals import Interrupted, StopRequest, deferring_signals
 
 BALLS_PER_LAUNCH, CASES_PER_LAUNCH = 500_000, 128
-BYTES_PER_WORKER = 400e6
 POLL_S = 0.25
 ADVICE = "run the same command again to continue"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -71,7 +70,7 @@ def share_cpus(tasks: Sequence[Task], engine: str, jobs: int | None, threads: in
         workers = max(1, min(jobs or cpus, cpus, len(tasks), len(free_cards(engine))))
         return workers, min(threads or cpus, cpus // workers)
     largest = max((task.balls for task in tasks), default=0)
-    fitting = int(free_memory() // (BYTES_PER_WORKER + largest * BYTES_PER_BALL))
+    fitting = int(free_memory() // worker_bytes(largest))
     workers = max(1, min(jobs or cpus, cpus // (threads or 1), len(tasks), fitting))
     return workers, min(threads or (1 if jobs else cpus), cpus // workers)
 

@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from dem.errors import InputError
-from experiments.batch.printout import interval_of, value_text
+from experiments.batch.pooling import interval_of
+from experiments.batch.printout import value_text
 from experiments.batch.study import SEED
 from experiments.batch.table import SweepTable
 from experiments.case.sections import unknown_key

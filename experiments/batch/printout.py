@@ -1,13 +1,15 @@
 """The short summary of a sweep: how far it is, its first results, and what stands in the way."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from dem.errors import InputError
+from experiments.batch.pooling import interval_of, pooled, seed_groups
+from experiments.batch.study import SEED
 from experiments.batch.table import SweepTable
 from experiments.case.sections import leaves
 from experiments.display import Block, Table
@@ -46,11 +48,6 @@ def unfinished(sweep: SweepTable) -> list[dict[str, Any]]:
     ]
 
 
-def interval_of(output: str, outputs: Iterable[str]) -> str | None:
-    """The column with the output's 95 % interval: its own name with _ci95 somewhere in it."""
-    return next((name for name in outputs if output != name and output == name.replace("_ci95", "")), None)
-
-
 def main_output(outputs: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> str | None:
     """A total with an interval; failing that, the first output with one; failing that, the first in units."""
     numbers = [name for name in outputs if any(type(row.get(name)) is float for row in rows)]
@@ -68,17 +65,17 @@ def value_text(value: Any) -> str:
 
 
 def _results(sweep: SweepTable) -> Table:
-    """Only the first few are opened, so that the status of a large sweep stays quick."""
-    states = zip(sweep.plan.cases, sweep.statuses, strict=True)
-    found = []
-    for case in islice((case for case, status in states if status.state == "done"), MOST_LINES):
-        with suppress(InputError):
-            found.append(dict(leaves(load_summary(sweep.plan.folder_of(case)))) | case.inputs)
+    """With the seeds pooled. Only the first few are opened, so that a large sweep's status stays quick."""
+    groups = seed_groups(sweep.plan)
+    has_seeds = len(groups) < len(sweep)
+    keys = [key for key in sweep.swept if key != SEED or not has_seeds] + ["seeds"] * has_seeds
+    finished = ([index for index in group if sweep.statuses[index].state == "done"] for group in groups)
+    done = list(filter(None, finished))
+    found = list(filter(None, (_pooled_row(sweep, group) for group in done[:MOST_LINES])))
     outputs = list({name: None for row in found for name in row if name not in sweep.swept})
     if (output := main_output(outputs, found)) is None:
         return Table([])
-    interval, done = interval_of(output, outputs), sweep.counts["done"]
-
+    interval = interval_of(output, outputs)
     largest = max(abs(row.get(output) or 0) for row in found) or 1
     decimals = max(0, 3 - math.floor(math.log10(largest)))
 
@@ -86,8 +83,18 @@ def _results(sweep: SweepTable) -> Table:
         numbers = (row.get(name) for name in (output, interval or ""))
         text = " +/- ".join(f"{number:.{decimals}f}" for number in numbers if number is not None) or "-"
         doubt = "" if row.get("steady", True) else " (not steady)"
-        return [*(value_text(row[key]) for key in sweep.swept), text + doubt]
+        return [*(value_text(row[key]) for key in keys), text + doubt]
 
-    header = [label(key) for key in (*sweep.swept, output)]
-    title = f"The first {len(found)} of {done:,} results" if done > len(found) else ""
+    header = [label(key) for key in (*keys, output)]
+    title = f"The first {len(found)} of {len(done):,} results" if len(done) > len(found) else ""
     return Table([cells(row) for row in found], header, title, align=">" * len(header))
+
+
+def _pooled_row(sweep: SweepTable, members: list[int]) -> dict[str, Any]:
+    summaries = []
+    for case in (sweep.plan.cases[index] for index in members):
+        with suppress(InputError):
+            summaries.append(dict(leaves(load_summary(sweep.plan.folder_of(case)))))
+    if not summaries:
+        return {}
+    return (pooled(summaries) if summaries[1:] else summaries[0]) | case.inputs | {"seeds": len(summaries)}

@@ -1,21 +1,24 @@
 """A study, from its file to its table."""
 
+import sys
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from dem.engines import ENGINES
 from dem.errors import InputError
-from experiments.batch.cases import begin, check_options, checked_task, missing
+from experiments.batch.cases import begin, check_fit_here, check_options, checked_task, missing
 from experiments.batch.cost import Cost, estimate_cost
 from experiments.batch.gathering import Sweep
 from experiments.batch.local import engine_for, run_locally, share_cpus
 from experiments.batch.slurm import arrays
+from experiments.batch.slurm.needs import check_needs, doubts
 from experiments.batch.slurm.settings import SlurmSource, load_slurm_settings
 from experiments.batch.study import Study, StudySource, load_study
 from experiments.batch.task import Task
 from experiments.case.choices import spelled_choice
-from experiments.running.job import check_memory
+from experiments.running.memory import TooLittleMemory
 from experiments.running.progress import Progress, silent
 
 
@@ -49,13 +52,15 @@ def sweep(
     todo = missing(tasks, retry_failed=retry_failed)
     if cluster:
         arrays.check_submission(cluster, todo, out, engine)
+        for doubt in doubts(cluster, todo):  # Now, since the wait may be long.
+            print(f"warning: {doubt}", file=sys.stderr)
         plan = begin(tasks, todo, out, loaded.swept)
         arrays.submit(cluster, todo, out, engine, jobs, threads)
         if wait:
             arrays.wait_for(out, todo, progress)
     else:
+        check_fit_here(todo)
         engine = engine_for(todo, engine, jobs, threads)
-        check_memory(max((task.balls for task in todo), default=0))
         plan = begin(tasks, todo, out, loaded.swept)
         run_locally(todo, engine, jobs, threads, progress)
     found = Sweep(plan)
@@ -83,10 +88,17 @@ def sweep_cost(
     tasks = _checked_tasks(load_study(study, settings), out)
     todo = missing(tasks, retry_failed=retry_failed)
     if cluster:
+        check_needs(cluster, todo, engine)
         workers = max(1, min(len(arrays.deal(cluster, todo, engine)), cluster.tasks_at_once))
+        warnings = doubts(cluster, todo)
     else:
         workers, _ = share_cpus(todo, engine_for(todo, engine, jobs, threads), jobs, threads)
-    return estimate_cost(tasks, todo, workers, out)
+        warnings = []
+        try:
+            check_fit_here(todo)
+        except TooLittleMemory as shortage:  # The estimate is still wanted, perhaps for another machine.
+            warnings.append(str(shortage))
+    return replace(estimate_cost(tasks, todo, workers, out), warnings=tuple(warnings))
 
 
 def _checked_tasks(study: Study, out: Path) -> list[Task]:

@@ -8,7 +8,6 @@ from experiments.case.schema import MM, Case
 from experiments.machine.shape import shape_of
 from experiments.machine.shape_checks import check_shape
 
-MOST_BALLS = 5_000_000
 WIDEST_MIX = 10.0
 MOST_MISSING = 0.25
 """The largest share of the mass that may lie in sizes too rare to get a ball."""
@@ -96,13 +95,8 @@ def chamber_capacity(case: Case) -> float:
     return case.material.density_kg_m3 * area * width * DENSEST_FILL * max(1 - wall_share, 0.1)
 
 
-def check_ball_count(case: Case, count: int, mass: float) -> None:
-    """Refuse a fill past the solver's stated limits. `mass` is the most kg in one chamber."""
-    if count > MOST_BALLS:
-        raise InputError(
-            f"balls.diameter_mm = {case.balls.diameter_mm} makes {count:,} balls, past the limit of "
-            f"{MOST_BALLS:,}: use larger balls or fewer"
-        )
+def check_mix(case: Case, mass: float) -> None:
+    """Refuse sizes that differ more than the solver allows. `mass` is the most kg in one chamber."""
     sizes = _diameters_in(case, mass)
     if max(sizes) > WIDEST_MIX * min(sizes) * (1 + 1e-9):
         raise InputError(
@@ -135,7 +129,7 @@ def check_clutch(case: Case) -> None:
             f"balls.{key} = {chambers * lightest:g} is less than one ball of each size in a chamber: "
             "use more mass or smaller balls"
         )
-    check_ball_count(case, clutch_ball_count(case), heaviest)
+    check_mix(case, heaviest)
 
 
 def _room(case: Case) -> dict[str, float]:

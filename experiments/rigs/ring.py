@@ -14,7 +14,7 @@ from dem.time_step import rate_in_impact, rate_under_load
 from experiments.case import Case
 from experiments.case.schema import MM
 from experiments.machine.contacts import contact_laws, material_value, wall_softness
-from experiments.machine.fit import MOST_MISSING, ball_counts, ball_mass, check_ball_count, missing_share
+from experiments.machine.fit import MOST_MISSING, ball_counts, ball_mass, check_mix, missing_share
 from experiments.machine.shape import under_lid
 from experiments.rigs.clutch import MEAN_OVERLAP, PEAK_OVER_MEAN_FORCE
 
@@ -61,7 +61,7 @@ def check_ring(case: Case) -> None:
             f"balls.mass_shares = {list(case.balls.shares)} leaves a size with no ball in the ring: "
             "raise its share"
         )
-    check_ball_count(case, case.packing.pours * sum(pour_counts(case)), pour_mass(case))
+    check_mix(case, pour_mass(case))
 
 
 def pour_counts(case: Case) -> list[int]:

@@ -9,7 +9,6 @@ from dem import PHYSICS_VERSION
 from dem.engines.interface import Stretch, Tally
 from dem.errors import InputError, SimulationError
 from dem.guards import check_start, find_fault
-from dem.machine import free_address_space, free_memory
 from dem.physics.shafts import Controls
 from dem.system import State
 from experiments.case import Case
@@ -24,8 +23,8 @@ from experiments.rigs import RIGS, rig_class
 from experiments.rigs.rig import Rig
 from experiments.running.corrections import Numerics, corrected, is_tolerable, numerics_warnings
 from experiments.running.fills import Fill, Fills, fill_seed
+from experiments.running.memory import check_count, check_memory
 
-BYTES_PER_BALL = 1000
 _CARRIED = ("corrections", "fills", "expected_fills")
 
 
@@ -33,21 +32,9 @@ def check_job(kind: str, case: Case) -> None:
     """Refuse a case that the rig cannot run or this machine cannot hold."""
     rig = rig_class(kind)
     rig.check(case)
-    check_memory(rig.size(case)[0])
-
-
-def check_memory(balls: int) -> None:
-    needed = balls * BYTES_PER_BALL
-    if needed > (allowed := free_address_space()):
-        raise InputError(
-            f"{balls:,} balls and the solver need about {(needed - allowed) / 1e9:.2g} GB more memory than "
-            "`ulimit -v` or `ulimit -d` allows this process: raise the limit, or use fewer balls"
-        )
-    if needed > (free := free_memory()):
-        raise InputError(
-            f"{balls:,} balls need about {needed / 1e9:.2g} GB but {free / 1e9:.2g} GB is free: "
-            "use fewer balls or a larger machine"
-        )
+    balls = rig.size(case)[0]
+    check_count(kind, case, balls)
+    check_memory(kind, case, balls)
 
 
 def fill_rig(kind: str, case: Case) -> tuple[Rig, State]:
@@ -90,14 +77,15 @@ class Job:
             with reading_json(folder / REQUEST, "request") as request:
                 kind, engine = request["kind"], request["engine"]
                 case = stored_case(request["case"], folder / REQUEST, inputs)
-            return cls(*fill_rig(_known(kind, folder), case), folder, engine)
+            check_memory(kind, case, rig_class(_known(kind, folder)).size(case)[0])
+            return cls(*fill_rig(kind, case), folder, engine)
         saved = load_result(folder / CHECKPOINT)
         if (physics := saved.versions["physics"]) != PHYSICS_VERSION:
             raise InputError(
                 f"{folder} was started with physics version {physics}, not {PHYSICS_VERSION}: "
                 f"resume it with clutch-dem {saved.versions['clutch-dem']}, or start it again"
             )
-        check_memory(len(saved.system.radius))
+        check_memory(saved.kind, saved.case, len(saved.system.radius))
         tried = _case_to_try(saved.case, saved.memory)
         rig = rig_class(_known(saved.kind, folder))(tried, saved.system, saved.series, saved.memory)
         job = cls(rig, saved.state, folder, saved.engine)

@@ -36,3 +36,17 @@ def test_slurm_grant_counts(cgroups, monkeypatch):
     assert machine.usable_threads() == 64
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "5")
     assert machine.usable_threads() == 5
+
+
+@pytest.mark.parametrize(
+    ("variables", "is_limited"),
+    [
+        ({"MEM_PER_NODE": "1"}, True),
+        ({"MEM_PER_CPU": "1", "CPUS_ON_NODE": "2"}, True),
+        ({"MEM_PER_NODE": "0"}, False),
+    ],
+)
+def test_slurms_memory_counts_without_a_cgroup(cgroups, monkeypatch, variables, is_limited):
+    for name, value in variables.items():
+        monkeypatch.setenv(f"SLURM_{name}", value)
+    assert (machine.free_memory() < 2**21) == is_limited

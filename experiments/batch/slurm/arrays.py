@@ -13,12 +13,12 @@ from typing import Any
 
 from dem.engines import GPU_ENGINES
 from dem.errors import InputError, SimulationError
-from experiments.batch.local import BYTES_PER_WORKER, launches
+from experiments.batch.local import launches
 from experiments.batch.slurm.array_task import ArrayTask
+from experiments.batch.slurm.needs import check_needs
 from experiments.batch.slurm.settings import SlurmSettings
 from experiments.batch.slurm_queue import LOGS, command_for, is_held, live_tasks, record_submission, submitted
 from experiments.batch.task import Task, has_ended
-from experiments.running.job import BYTES_PER_BALL
 from experiments.running.progress import Progress
 from experiments.running.signals import Interrupted, deferring_signals
 
@@ -34,14 +34,7 @@ def check_submission(settings: SlurmSettings, todo: Sequence[Task], out: Path, e
         raise InputError(
             f"--out {out.resolve()}: Slurm cannot log to a path with %, \\ or ' in it; choose another"
         )
-    if engine in GPU_ENGINES and not settings.has_gpu:
-        raise InputError(f"--engine {engine} needs a GPU: set gpus = 1 in the Slurm settings")
-    balls = max((task.balls for task in todo), default=0)
-    needed = (BYTES_PER_WORKER + balls * BYTES_PER_BALL) / 2**30
-    if settings.memory_gb and settings.memory_gb < needed:
-        raise InputError(
-            f"memory_gb = {settings.memory_gb:g}: a case of {balls:,} balls needs about {needed:.2g}"
-        )
+    check_needs(settings, todo, engine)
 
 
 def deal(settings: SlurmSettings, todo: Sequence[Task], engine: str) -> list[list[Task]]:

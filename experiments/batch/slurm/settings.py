@@ -80,6 +80,14 @@ class SlurmSettings(Section):
         return self.gpus > 0 or any(_ASKS_FOR_GPU.match(option) for option in self.options)
 
     @property
+    def memory_bytes(self) -> float | None:
+        """Of each task. None leaves it to the cluster, and --mem=0 is the whole node's."""
+        for name, count in (("mem", 1), ("mem-per-cpu", self.cpus)):
+            if size := re.fullmatch(r"(\d+)([KMGT]?)B?", self._options.get(name, "").upper()):
+                return count * int(size[1]) * 1024 ** " KMGT".index(size[2] or "M") or math.inf
+        return self.memory_gb and self.memory_gb * 2**30
+
+    @property
     def clusters(self) -> str:
         """Where the array is sent, as for --clusters; empty for the cluster that the command runs on."""
         asked = self._options.get("clusters") or self._options.get("cluster")

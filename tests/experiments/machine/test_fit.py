@@ -23,19 +23,12 @@ from tests.experiments.batch.helpers import command
         ({"rotor.hub_radius_mm": 86}, "does not fit between hub and drum"),
         ({"rotor.hub_radius_mm": 90}, "leaves no room"),
         ({"rotor.vane_thickness_mm": 100}, "fill the drum"),
-        ({"balls.diameter_mm": 0.3}, "past the limit of 5,000,000"),
         ({"balls.diameter_mm": [1, 11]}, "at most 10 times"),
     ],
 )
 def test_a_clutch_that_cannot_be_filled_is_refused(settings, cause):
     with pytest.raises(InputError, match=cause):
         check_clutch(load_case(settings=settings))
-
-
-def test_a_case_past_the_free_memory_is_refused(monkeypatch):
-    monkeypatch.setattr(job, "free_memory", lambda: 10**8)
-    with pytest.raises(InputError, match=r"0\.1 GB is free"):
-        job.check_job("run", load_case(settings={"balls.diameter_mm": 1}))
 
 
 @pytest.mark.parametrize(
