@@ -1,4 +1,7 @@
-"""The torque test: spin up, run in at full slip, go to the requested slip, wait for steady state, average."""
+"""The torque test: spin up, run in at full slip, go to the requested slip, wait for steady state, average.
+
+The waits are cut short for as long as the bed shows itself frozen.
+"""
 
 import math
 from collections.abc import Callable
@@ -6,13 +9,14 @@ from typing import Any
 
 from dem.engines.interface import Stretch
 from dem.physics.shafts import Shaft
-from dem.system import Floats, State
+from dem.system import Floats, State, System
 from dem.time_step import safe_time_step
 from experiments.case import Case
 from experiments.machine.fit import clutch_ball_count
 from experiments.machine.gravity import gravity_rules
 from experiments.machine.shape import shape_of
-from experiments.rigs import clutch
+from experiments.results.series import Series
+from experiments.rigs import clutch, frozen_bed
 from experiments.rigs.clutch_rig import ClutchRig
 from experiments.rigs.renewal import Renewal
 from experiments.rigs.rig import smallest_ball
@@ -29,11 +33,16 @@ class TorqueTest(ClutchRig):
     kind = "run"
     phases = ("spin-up", "run-in", "slip change", "at slip")
 
+    def __init__(self, case: Case, system: System, series: Series, memory: dict[str, Any]) -> None:
+        # A checkpoint that lacks the mark was begun under the full waits, and keeps to them.
+        memory.setdefault("brief", not memory and frozen_bed.may_freeze(case))
+        super().__init__(case, system, series, memory)
+
     @classmethod
     def size(cls, case: Case) -> tuple[int, float, float]:
         ball = smallest_ball(case, clutch.stiffness_scale(case))
         dt = case.solver.time_step_scale * safe_time_step(ball, clutch.expected_rate(case, ball))
-        revolutions = sum(_usual_lengths(case))
+        revolutions = sum(_usual_lengths(case, frozen_bed.may_freeze(case)))
         return clutch_ball_count(case), revolutions * 2 * math.pi / case.drive.speed / dt, revolutions
 
     @classmethod
@@ -63,7 +72,7 @@ class TorqueTest(ClutchRig):
             self._renewal.look(state().position)
 
     def fraction_done(self) -> float:
-        lengths, phase = _usual_lengths(self.case), self.memory["phase"]
+        lengths, phase = _usual_lengths(self.case, self.memory["brief"]), self.memory["phase"]
         taken = self.series.samples / self._samples(1)
         left = max(lengths[phase] - self.phase_samples / self._samples(1), 0.5) + sum(lengths[phase + 1 :])
         return taken / (taken + left)
@@ -73,15 +82,15 @@ class TorqueTest(ClutchRig):
 
         window = self._window(self.case.solver.revolutions)
         by_chamber = self._torque_by_chamber()
-        per_revolution = self._samples(1)
+        per_revolution, frozen = self._samples(1), self._is_frozen()
         summary = {
-            "steady": window >= 2 * per_revolution and self._is_steady(window),
+            "steady": frozen or (window >= 2 * per_revolution and self._is_steady(window)),
             "torque_nm": {name: float(values.sum()) for name, values in by_chamber.items()},
             "torque_ci95_nm": {name: self.interval(values) for name, values in by_chamber.items()},
             "interval_samples": self.filled_chambers,
             "revolutions": self.series.samples / per_revolution,
             "averaged_revolutions": window / per_revolution,
-            **summarise_bed(self, state),
+            **summarise_bed(self, state, window if frozen else None),
         }
         if self._takes_blocks:
             self._add_intervals_over_time(summary, window)
@@ -146,6 +155,10 @@ class TorqueTest(ClutchRig):
         length = solver.run_in_revolutions if self.phase == "run-in" else solver.revolutions
         if length != "auto":
             return self.phase_samples >= self._samples(length)
+        if self._is_frozen():
+            return True
+        if self.phase_samples >= self._samples(min(SHORTEST_WAIT, solver.max_revolutions)):
+            self.memory["brief"] = False
         if self.phase_samples >= self._samples(solver.max_revolutions):
             return True
         revolutions, part = divmod(self.phase_samples, self._samples(1))
@@ -153,9 +166,28 @@ class TorqueTest(ClutchRig):
             return False
         return self._is_steady(window := self._window(length)) and not self._awaits_interval(window)
 
+    def _is_frozen(self) -> bool:
+        """Whether the run-in, or the wait at slip, may end now although it is short."""
+        turn, taken = self._samples(1), self.phase_samples
+        run_in, at_slip = self._samples(frozen_bed.RUN_IN), self._samples(frozen_bed.AT_SLIP)
+        held = _keeps_its_slip(self.case)
+        least = run_in if self.phase == "run-in" else at_slip + held * run_in
+        if not self.memory["brief"] or not least <= taken < self._samples(SHORTEST_WAIT):
+            return False
+        total = self.carried(self.series["wall_torque"], "total").sum(axis=1)
+        if self.phase == "run-in":
+            return frozen_bed.has_settled(total[-taken:], turn)
+        if held:
+            before, after = total[-taken:-at_slip], total[-at_slip:]
+        else:
+            before, after = total[self.series["phase"] == self.phases.index("run-in")], total[-taken:]
+        return frozen_bed.has_settled(before, turn) and frozen_bed.slides_on(before, after, turn)
+
     def _window(self, length: float | str) -> int:
         """The samples to average: the phase's second half, in whole revolutions so that gravity cancels."""
         turn = self._samples(1)
+        if self._is_frozen():
+            return turn
         whole = self.phase_samples // (2 * turn)
         if length == "auto" and self.phase_samples >= self._samples(SHORTEST_WAIT):
             whole = max(SHORTEST_WINDOW, whole - whole % 2)
@@ -175,9 +207,12 @@ def _keeps_its_slip(case: Case) -> bool:
     return case.drive.slip == 1 or not shape_of(case).has_rotor
 
 
-def _usual_lengths(case: Case) -> list[float]:
+def _usual_lengths(case: Case, brief: bool) -> list[float]:
     """Revolutions in each phase."""
     solver, held = case.solver, _keeps_its_slip(case)
+    if brief:
+        settling, sliding = frozen_bed.RUN_IN, frozen_bed.AT_SLIP
+        return [RAMP, 0, 0, settling + sliding] if held else [RAMP, settling, RAMP, sliding]
     usual = min(USUAL_WAIT, solver.max_revolutions)
     run_in, at_slip = (usual if n == "auto" else n for n in (solver.run_in_revolutions, solver.revolutions))
     merged = held and solver.run_in_revolutions == solver.revolutions == "auto"
