@@ -14,7 +14,7 @@ from experiments.rigs.transients import TESTS
 from experiments.running.lifecycle import resume_run, run_rig
 from experiments.running.progress import Progress, silent
 from experiments.running.signals import Interrupted
-from experiments.view.graphics import leave_picture
+from experiments.view.run_picture import begin_picture, leave_picture
 
 
 def run(
@@ -97,6 +97,7 @@ def _simulate(
 def _drawn(result: Result, progress: Progress) -> Result:
     progress("plotting", 1.0)
     try:
+        begin_picture(result)
         result.plot(result.folder / PLOTS[result.kind])
         leave_picture(result)
     except KeyboardInterrupt:

@@ -41,8 +41,9 @@ def command(
         if jobs is not None:
             raise InputError("--jobs is for the many rings of --rings: give one ring --threads instead")
         from experiments.simulate import pack
+        from experiments.view.run_picture import picture_prepared
 
-        with shown_progress() as progress:
+        with picture_prepared(checked), shown_progress() as progress:
             result = pack(
                 checked, out=out, engine=engine, threads=threads, overwrite=overwrite, progress=progress
             )

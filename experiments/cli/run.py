@@ -17,7 +17,8 @@ def command(
     checked = options.read_case(case, settings)
     from experiments.running.progress import shown_progress
     from experiments.simulate import run
+    from experiments.view.run_picture import picture_prepared
 
-    with shown_progress() as progress:
+    with picture_prepared(checked), shown_progress() as progress:
         result = run(checked, out=out, engine=engine, threads=threads, overwrite=overwrite, progress=progress)
     options.show(result, as_json, plot, folder=result.folder)

@@ -25,8 +25,9 @@ def command(
     checked = options.read_case(case, settings)
     from experiments.running.progress import shown_progress
     from experiments.simulate import transient
+    from experiments.view.run_picture import picture_prepared
 
-    with shown_progress() as progress:
+    with picture_prepared(checked), shown_progress() as progress:
         result = transient(
             test, checked, out=out, engine=engine, threads=threads, overwrite=overwrite, progress=progress
         )

@@ -9,8 +9,6 @@ from functools import cache
 
 from dem.errors import InputError, SimulationError
 from experiments.import_guard import search_path
-from experiments.results.folder import PICTURE
-from experiments.results.result import Result
 
 LONGEST_WAIT_S = 600
 NO_OPENGL = (
@@ -28,7 +26,11 @@ if window.SupportsOpenGL():
     print(window.GetClassName())
 """
 _RENDERER = _PROBE + "    print(window.ReportCapabilities())"
-_DRAW = "import sys; from experiments.view.viewer import View; View(sys.argv[1]).png(sys.argv[2], (900, 750))"
+
+
+def has_opengl() -> bool:
+    """Tried afresh, to explain a failure."""
+    return bool(run_python(_PROBE).stdout.strip())
 
 
 def require_opengl() -> None:
@@ -46,28 +48,18 @@ def require_display() -> None:
 def try_rendering() -> tuple[str, float]:
     """The name of what draws here, empty if nothing can, and the seconds to an empty picture."""
     start = time.perf_counter()
-    said = _python(_RENDERER).stdout
+    said = run_python(_RENDERER).stdout
     named = re.search(r"OpenGL renderer string:\s*(.+)", said)
     return named[1] if named else said.partition("\n")[0], time.perf_counter() - start
-
-
-def leave_picture(result: Result) -> None:
-    """Draw a finished run into its folder, if it records frames. A failure costs only a note."""
-    if not result.case.output.frames_per_revolution:
-        return
-    drawn = _python(_DRAW, str(result.folder), str(result.folder / PICTURE))
-    if drawn.returncode:
-        cause = (drawn.stderr.strip().splitlines() or ["the renderer stopped"])[-1].split("Error: ", 1)[-1]
-        print(f"note: the result is saved, but not {PICTURE}: {cause}", file=sys.stderr)
 
 
 @cache
 def _window_kind() -> str:
     """VTK's name for the kind of window that works here; empty if none does."""
-    return _python(_PROBE).stdout.strip()
+    return run_python(_PROBE).stdout.strip()
 
 
-def _python(code: str, *arguments: str) -> subprocess.CompletedProcess[str]:
+def run_python(code: str, *arguments: str) -> subprocess.CompletedProcess[str]:
     # -P: a folder named experiments in the working directory must not stand in for ours.
     command = [sys.executable, "-P", "-c", code, *arguments]
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(search_path())}

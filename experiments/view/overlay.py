@@ -6,7 +6,9 @@ from typing import Any
 import matplotlib
 import numpy as np
 import pyvista as pv
-from vtkmodules.vtkRenderingCore import vtkActor2D, vtkPolyDataMapper2D, vtkRenderer
+import vtkmodules.vtkRenderingFreeType  # noqa: F401  (Loading it lets VTK draw text.)
+from vtkmodules.vtkCommonCore import VTK_FONT_FILE
+from vtkmodules.vtkRenderingCore import vtkActor2D, vtkPolyDataMapper2D, vtkRenderer, vtkTextActor
 
 from experiments.view.scene import marks
 from experiments.view.scene.composer import Scene
@@ -16,17 +18,18 @@ FONT_FILE = Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")
 LEAST_LETTERS = 12
 """In pixels of the finished picture."""
 LETTER_WIDTH = 0.56
+WHITE, INK = np.ones(3), np.divide(marks.INK, 255)
 
 
 class Overlay:
     """`foot` is the height in pixels of what covers the bottom of the window."""
 
-    def __init__(self, plotter: Any, supersampling: int) -> None:
+    def __init__(self, window: Any, renderer: Any, supersampling: int) -> None:
         self.foot, self._least_letters = 0, LEAST_LETTERS * supersampling
-        self._main, self._window = plotter.renderer, plotter.render_window
+        self._main, self._window = renderer, window
         # White patches keep the bar and the dial legible over a bed that fills the picture.
-        self._bar_patch, self._dial_patch, self._bar = _patch("white"), _patch("white"), _patch(marks.INK)
-        self._length, self._caption, self._rotation = _text("left"), _text("center"), _text("center")
+        self._bar_patch, self._dial_patch, self._bar = _patch(WHITE), _patch(WHITE), _patch(INK)
+        self._length, self._caption, self._rotation = _text(centred=False), _text(), _text()
         patches = self._bar_patch, self._dial_patch, self._bar
         for actor in (*patches, self._length, self._caption, self._rotation):
             self._main.AddViewProp(actor)
@@ -38,8 +41,8 @@ class Overlay:
         self._window.AddObserver("StartEvent", self._lay_out)
 
     def put(self, scene: Scene, dial_actors: list[Any]) -> None:
-        self._caption.input = scene.caption
-        self._rotation.input = marks.ARROW_LABEL if scene.arrow else ""
+        self._caption.SetInput(scene.caption)
+        self._rotation.SetInput(marks.ARROW_LABEL if scene.arrow else "")
         self._dial_patch.SetVisibility(bool(scene.arrow))
         for part in (self._bar_patch, self._bar, self._length):
             part.SetVisibility(scene.scale_bar)
@@ -54,13 +57,16 @@ class Overlay:
         bottom, thickness = self.foot + edge, round(letters / 4)
 
         pixels_per_m = height / (2 * camera.GetParallelScale())
-        length, self._length.input = marks.scale_bar(marks.LONGEST_BAR * side / pixels_per_m)
+        length, label = marks.scale_bar(marks.LONGEST_BAR * side / pixels_per_m)
+        self._length.SetInput(label)
         bar = length * pixels_per_m
         _cover(self._bar, edge, bottom, bar, thickness)
         _cover(self._bar_patch, edge - thickness, bottom - thickness, bar + 2 * thickness, 7 * thickness)
         _place(self._length, edge, bottom + 1.6 * thickness, letters)
 
-        fitting = min(letters, (width - 2 * edge) / (LETTER_WIDTH * max(len(self._caption.input), 1)))
+        fitting = min(
+            letters, (width - 2 * edge) / (LETTER_WIDTH * max(len(self._caption.GetInput() or ""), 1))
+        )
         _place(self._caption, width / 2, height - edge / 2 - 1.2 * fitting, fitting)
 
         dial = marks.DIAL * side
@@ -77,10 +83,10 @@ class Overlay:
         small.SetClippingRange(1, 5)
 
 
-def _patch(colour: Any) -> Any:
+def _patch(colour: np.ndarray) -> Any:
     patch = vtkActor2D()
     patch.SetMapper(vtkPolyDataMapper2D())
-    patch.GetProperty().SetColor(*pv.Color(colour).float_rgb)
+    patch.GetProperty().SetColor(*colour)
     return patch
 
 
@@ -90,13 +96,19 @@ def _cover(patch: Any, x: float, y: float, width: float, height: float) -> None:
     patch.SetPosition(round(x), round(y))
 
 
-def _text(justification: str) -> Any:
-    text: Any = pv.Text("")
-    text.prop.color, text.prop.justification_horizontal = marks.INK, justification
-    text.prop.background_color, text.prop.background_opacity = "white", 1.0
-    text.prop.set_font_file(str(FONT_FILE))
+def _text(*, centred: bool = True) -> Any:
+    text = vtkTextActor()
+    look = text.GetTextProperty()
+    look.SetColor(*INK)
+    look.SetBackgroundColor(*WHITE)
+    look.SetBackgroundOpacity(1.0)
+    look.SetFontFamily(VTK_FONT_FILE)
+    look.SetFontFile(str(FONT_FILE))
+    if centred:
+        look.SetJustificationToCentered()
     return text
 
 
 def _place(text: Any, x: float, y: float, letters: float) -> None:
-    text.position, text.prop.font_size = (round(x), round(y)), max(round(letters), 1)
+    text.SetPosition(round(x), round(y))
+    text.GetTextProperty().SetFontSize(max(round(letters), 1))

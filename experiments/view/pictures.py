@@ -8,7 +8,6 @@ import numpy as np
 from PIL import Image
 
 from experiments.results.storage import replacing
-from experiments.view.graphics import require_opengl
 from experiments.view.options import ViewOptions
 from experiments.view.scene.legend import legend_height
 from experiments.view.scene.shapes import Colours
@@ -29,15 +28,17 @@ MOVIE_FORMATS = {
 
 
 def draw(view: Subject, shots: Sequence[tuple[int, ViewOptions]], size: tuple[int, int]) -> Iterator[Colours]:
-    """One image of `size` pixels for each frame and its options, all to one scale and in the same colours."""
-    require_opengl()
+    """One image of `size` pixels for each frame and its options, all to one scale and in the same colours.
+
+    Without OpenGL this ends the process: see `graphics.require_opengl`.
+    """
     width, strip = size[0], legend_height(*size) if view.options.legend else 0
     height, frames = size[1] - strip, sorted({frame for frame, _ in shots})
     factor = SUPERSAMPLING if SUPERSAMPLING * max(size) <= WIDEST_BUFFER else 1
     scales = view.composer.shared_scales(frames, view.options) if len(frames) > 1 else None
     cameras = [view.framing(width / height, frames[-1], options) for _, options in shots]
     half_height = max(camera.half_height for camera in cameras)
-    stage = Stage((factor * width, factor * height), off_screen=True, supersampling=factor)
+    stage = Stage.off_screen((factor * width, factor * height), factor)
     try:
         if not view.options.shows_bare_maps:  # Shade would pass for a higher value.
             stage.shade_crevices(SHADE_REACH * view.composer.apparatus.radius)
@@ -49,6 +50,11 @@ def draw(view: Subject, shots: Sequence[tuple[int, ViewOptions]], size: tuple[in
             yield np.vstack([image, view.legend.image(scene, width, strip)]) if strip else image
     finally:
         stage.close()
+
+
+def still(view: Subject, size: tuple[int, int]) -> Colours:
+    (image,) = draw(view, [(view.frame, view.options)], size)
+    return image
 
 
 def movie_shots(view: Subject) -> list[tuple[int, ViewOptions]]:

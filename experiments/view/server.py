@@ -11,7 +11,7 @@ from dem.errors import InputError
 from experiments.view.choices import CHOICES, CLIP_AXES, SWITCHES
 from experiments.view.graphics import require_opengl
 from experiments.view.page import LEGEND_SIZE, image_url
-from experiments.view.stage import Stage
+from experiments.view.steered_stage import SteeredStage
 from experiments.view.subject import Subject
 
 HOST = "127.0.0.1"
@@ -43,7 +43,7 @@ class ServedView:
 
     def __init__(self, view: Subject, server: Any) -> None:
         self.view, self.state = view, server.state
-        self.stage = Stage((800, 600), off_screen=True)
+        self.stage = SteeredStage((800, 600), off_screen=True)
         self._player: asyncio.Task[None] | None = None
         plane = view.options.clip_plane()
         self.state.update({name: getattr(view.options, name) for name in (*CHOICES, *SWITCHES)})

@@ -1,11 +1,25 @@
-"""Draws scenes with VTK. Balls and tubes are ray-cast from one point each, so none of them has a mesh."""
+"""Draws scenes with VTK. Balls and tubes are ray-cast from one point each, so none of them has a mesh.
+
+PyVista's plotting takes as long to load as a picture takes to draw, so only `SteeredStage` uses it.
+"""
 
 from typing import Any
 
 import numpy as np
 import pyvista as pv
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkRenderingCore import (
+    vtkActor,
+    vtkLight,
+    vtkPolyDataMapper,
+    vtkRenderer,
+    vtkRenderWindow,
+    vtkWindowToImageFilter,
+)
 from vtkmodules.vtkRenderingOpenGL2 import vtkOpenGLSphereMapper, vtkOpenGLStickMapper
 
+from dem.errors import SimulationError
+from experiments.view.graphics import NO_OPENGL
 from experiments.view.overlay import Overlay
 from experiments.view.scene.camera import AMBIENT, LIGHTS, Camera
 from experiments.view.scene.composer import Scene
@@ -16,28 +30,32 @@ SHADE_SAMPLES = 32
 
 
 class Stage:
-    def __init__(self, size: tuple[int, int], *, off_screen: bool, supersampling: int = 1) -> None:
+    def __init__(self, window: Any, renderer: Any, supersampling: int = 1) -> None:
+        self.window, self.renderer = window, renderer
+        window.SetMultiSamples(0)
+        renderer.SetBackground(1, 1, 1)
+        for direction, strength in LIGHTS:
+            light = vtkLight()
+            light.SetLightTypeToCameraLight()
+            light.SetPosition(*direction)
+            light.SetIntensity(strength)
+            renderer.AddLight(light)
+        self._actors: list[Any] = []
+        self.overlay = Overlay(window, renderer, supersampling)
+
+    @staticmethod
+    def off_screen(size: tuple[int, int], supersampling: int) -> "Stage":
         # VTK warns of each kind of window that it tries before the one that works.
         with pv.vtk_verbosity("error"):
-            self.plotter: Any = pv.Plotter(
-                off_screen=off_screen,
-                notebook=False,
-                window_size=list(size),
-                lighting="none",
-                title="clutch-dem",
-            )
-        self.plotter.set_background("white")
-        self.plotter.disable_anti_aliasing()
-        for direction, strength in LIGHTS:
-            self.plotter.add_light(
-                pv.Light(position=direction, intensity=strength, light_type="camera light")
-            )
-        self._actors: list[Any] = []
-        self.overlay = Overlay(self.plotter, supersampling)
+            window, renderer = vtkRenderWindow(), vtkRenderer()
+        window.SetOffScreenRendering(True)
+        window.SetSize(*size)
+        window.AddRenderer(renderer)
+        return Stage(window, renderer, supersampling)
 
     def shade_crevices(self, reach: float) -> None:
         """Ambient occlusion over `reach` m, which gives a bed its depth."""
-        renderer = self.plotter.renderer
+        renderer = self.renderer
         renderer.SetUseSSAO(True)
         renderer.SetSSAORadius(reach)
         renderer.SetSSAOBias(reach / 12)
@@ -45,15 +63,17 @@ class Stage:
         renderer.SetSSAOBlur(True)
 
     def aim(self, camera: Camera, zoom: float = 1.0) -> None:
-        sight, target = camera.sight, camera.target
-        self.plotter.camera_position = [target + camera.distance * sight.back, target, sight.up]
-        self.plotter.camera.parallel_projection = True
-        self.plotter.camera.parallel_scale = camera.half_height / zoom
-        self.plotter.renderer.ResetCameraClippingRange()
+        sight, lens = camera.sight, self.renderer.GetActiveCamera()
+        lens.SetPosition(*(camera.target + camera.distance * sight.back))
+        lens.SetFocalPoint(*camera.target)
+        lens.SetViewUp(*sight.up)
+        lens.ParallelProjectionOn()
+        lens.SetParallelScale(camera.half_height / zoom)
+        self.renderer.ResetCameraClippingRange()
 
     def put(self, scene: Scene) -> None:
         """Replace what is on the stage; the camera stays."""
-        renderer = self.plotter.renderer
+        renderer = self.renderer
         for actor in self._actors:
             renderer.RemoveActor(actor)
         self._actors = [
@@ -67,11 +87,21 @@ class Stage:
         renderer.ResetCameraClippingRange()
 
     def image(self) -> Colours:
-        self.plotter.render()
-        return np.asarray(self.plotter.screenshot(transparent_background=False))
+        self.window.Render()
+        if not self.window.SupportsOpenGL():
+            raise SimulationError(NO_OPENGL)
+        reader = vtkWindowToImageFilter()
+        reader.SetInput(self.window)
+        reader.ReadFrontBufferOff()
+        reader.ShouldRerenderOff()
+        reader.Update()
+        width, height, _ = reader.GetOutput().GetDimensions()
+        pixels = vtk_to_numpy(reader.GetOutput().GetPointData().GetScalars())
+        return pixels.reshape(height, width, 3)[::-1].copy()
 
     def close(self) -> None:
-        self.plotter.close()
+        self.window.RemoveAllObservers()  # The overlay's would keep the window alive.
+        self.window.Finalize()
 
 
 def _sphere_actor(spheres: Spheres) -> Any:
@@ -94,10 +124,13 @@ def _tube_actor(tubes: Tubes) -> Any:
 def _surface_actor(surface: Surface) -> Any:
     mesh = pv.PolyData.from_regular_faces(surface.points, surface.triangles.astype(int))
     mesh.point_data.active_normals = surface.normals
-    actor = _actor(pv.DataSetMapper(), mesh, surface.colour, gloss=0.0)
-    actor.prop.opacity = surface.opacity
+    actor = _actor(vtkPolyDataMapper(), mesh, surface.colour, gloss=0.0)
+    look = actor.GetProperty()
+    look.SetOpacity(surface.opacity)
     if surface.is_map:
-        actor.prop.ambient, actor.prop.diffuse, actor.prop.culling = 1.0, 0.0, "back"
+        look.SetAmbient(1.0)
+        look.SetDiffuse(0.0)
+        look.BackfaceCullingOn()
     return actor
 
 
@@ -115,9 +148,12 @@ def _actor(mapper: Any, mesh: Any, colour: Colours, gloss: float) -> Any:
     mapper.SetScalarModeToUsePointFieldData()
     mapper.SelectColorArray("colour")
     mapper.SetColorModeToDirectScalars()
-    actor: Any = pv.Actor(mapper)
-    look = actor.prop
-    look.interpolation = "phong"
-    look.ambient, look.diffuse, look.specular, look.specular_power = AMBIENT, 1.2 - AMBIENT, gloss, 30
-    look.specular_color = "white"
+    actor = vtkActor()
+    actor.SetMapper(mapper)
+    look = actor.GetProperty()
+    look.SetInterpolationToPhong()
+    look.SetAmbient(AMBIENT)
+    look.SetDiffuse(1.2 - AMBIENT)
+    look.SetSpecular(gloss)
+    look.SetSpecularPower(30)
     return actor

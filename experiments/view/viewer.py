@@ -63,8 +63,9 @@ class View(Subject, Displayed, Plotted):
 
     def image(self, size: tuple[int, int] = SIZE) -> Colours:
         """The picture as RGB bytes of shape (height, width, 3); `size` is (width, height)."""
-        (image,) = pictures.draw(self, [(self.frame, self.options)], _checked_size(size))
-        return image
+        size = _checked_size(size)
+        graphics.require_opengl()
+        return pictures.still(self, size)
 
     def png(self, file: str | Path, size: tuple[int, int] = SIZE) -> Path:
         path = check_target(file, "png")

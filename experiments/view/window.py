@@ -15,7 +15,7 @@ from experiments.view.choices import CLIP_AXES
 from experiments.view.pictures import save_png
 from experiments.view.scene.camera import Sight
 from experiments.view.scene.legend import legend_height
-from experiments.view.stage import Stage
+from experiments.view.steered_stage import SteeredStage
 from experiments.view.subject import Subject
 from validation.figures import COLOURS
 
@@ -41,7 +41,7 @@ INK = "#30353d"
 class Window:
     def __init__(self, view: Subject, size: tuple[int, int]) -> None:
         self.view, self.playing = view, False
-        self.stage = Stage(size, off_screen=False)
+        self.stage = SteeredStage(size, off_screen=False)
         self.plotter = self.stage.plotter
         self._drawn_size = size
         self._actions: dict[str, Callable[[], None]] = {

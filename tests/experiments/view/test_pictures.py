@@ -78,6 +78,25 @@ def test_a_run_leaves_its_picture(tmp_path):
     assert coloured(np.asarray(Image.open(tmp_path / "bed.png"))).mean() > 0.05
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+@pytest.mark.parametrize("killed", [False, True])
+def test_a_command_draws_in_the_process_that_stood_by_or_else_in_a_new_one(tmp_path, killed):
+    program = f"""
+import multiprocessing
+from experiments.case import load_case
+from experiments.simulate import run
+from experiments.view import run_picture
+case = load_case(None, {BRIEF})
+with run_picture.picture_prepared(case):
+    (standby,) = multiprocessing.active_children()
+    standby.kill() if {killed} else delattr(run_picture, "run_python")
+    run(case, out={str(tmp_path)!r}, threads=1)
+assert not multiprocessing.active_children()
+"""
+    subprocess.run([sys.executable, "-c", program], cwd=ROOT, check=True)
+    assert np.array_equal(Image.open(tmp_path / "bed.png"), View(tmp_path).image((900, 750)))
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="hides Mesa's EGL")
 def test_without_opengl_the_result_stands_and_the_note_says_what_to_install(tmp_path, monkeypatch, capfd):
     monkeypatch.delenv("DISPLAY", raising=False)
