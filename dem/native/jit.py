@@ -8,6 +8,8 @@ from typing import Any
 
 import numba
 from llvmlite import binding
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 from dem.caches import writable_cache
 
@@ -45,12 +47,29 @@ def cache_folder() -> Path:
     return _cache_folder(config.CACHE_DIR)
 
 
+class _QuickCache(FunctionCache):
+    """Loads machine code without first importing all that Numba can compile, which takes a third of a second.
+
+    The code needs only Numba's runtime. The compiler imports the rest itself, if it is ever called.
+    """
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        target_context.refresh = lambda: None
+        try:
+            return super().load_overload(sig, target_context)
+        finally:
+            del target_context.refresh
+
+
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
     config: Any = numba.config
     usual = config.CACHE_DIR
     config.CACHE_DIR = str(cache_folder())
     try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
+        dispatcher: Any = numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
+        dispatcher._cache = _QuickCache(function)
+        return dispatcher
     finally:
         config.CACHE_DIR = usual
 

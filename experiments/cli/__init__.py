@@ -1,5 +1,6 @@
 """The `clutch-dem` command. Each subcommand is one file, which imports its work only when it is called."""
 
+import gc
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -68,3 +69,5 @@ def main() -> None:
     except (InputError, SimulationError, OSError, MemoryError) as error:
         print(f"error: {in_plain_words(error)}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        gc.freeze()  # Or Python would spend half a second on freeing the libraries' objects as it exits.
