@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import options, overheads, passes, per_core, scaling, to_torque
+from benchmarks import options, overheads, passes, per_core, scaling, to_torque, whole_run
 
 from dem.engines import GPU_ENGINES, resolve_engine
 from dem.errors import InputError
@@ -22,12 +22,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; by default all")
     parser.add_argument("--gpu", choices=GPU_ENGINES, help="also time this engine, and count its calls")
+    parser.add_argument(
+        "--against",
+        type=Path,
+        metavar="CHECKOUT",
+        help="in commands, also race the default run of that checkout",
+    )
     arguments = parser.parse_args()
     parts = arguments.parts or PARTS
     if unknown := set(parts) - set(PARTS):
         parser.error(f"there is no part {unknown.pop()}")
     if {"per-core", "to-torque", "options"} & set(parts) and not shutil.which("liggghts"):
         parser.error("liggghts is not on the PATH: install Debian's package of that name")
+    if arguments.against and not (arguments.against / "experiments" / "__main__.py").exists():
+        parser.error(f"{arguments.against} is not a checkout of clutch-dem")
     if "threads" in parts and usable_threads() < 2:
         parser.error("the part threads needs two CPUs or more")
     try:
@@ -54,6 +62,8 @@ def main() -> None:
             overheads.count_device_calls(device, folder)
         if "commands" in parts:
             overheads.measure_commands(folder)
+            if arguments.against:
+                agreed &= whole_run.measure(arguments.against, folder)
     if not agreed:
         sys.exit("the solvers' torques disagree, so their speeds cannot be compared")
 
