@@ -20,7 +20,6 @@ from dem.physics.contacts import (
     wall_contact,
 )
 from dem.physics.records import from_rows, to_rows, width
-from dem.physics.shafts import in_drum_axes
 from dem.physics.walls import MESH, Wall, with_touch
 from dem.system import Contacts, Floats, Indices, Springs, State, System, balls_of
 
@@ -66,8 +65,7 @@ def _on_walls(system: System, state: State, touches: Floats) -> Iterator[Indices
     """Each chamber's overlapping (ball, wall)."""
     is_mesh, meshes = from_rows(Wall, system.wall_rows).shape == MESH, grids_of(system)
     for first, (position, radius, chamber) in _chambers(system, state):
-        on_drum = to_rows(in_drum_axes(from_rows(Vec3, position), state.frame)), radius
-        bodies = close_walls(position, radius, chamber, system.wall_rows, on_drum, meshes)
+        bodies = close_walls(position, radius, chamber, system.wall_rows, state.frame, meshes)
         bodies[:, 0] += first
         if meshes is not None:
             place = system.chamber[bodies[:, 0]], bodies[:, 1]

@@ -18,6 +18,7 @@ _SOURCES = (
     "physics/*.py",
     "native/*.py",
     "neighbours.py",
+    "pair_search.py",
     "mesh_*.py",
     "makeup.py",
     "engines/numba_engine/*.py",
@@ -39,6 +40,11 @@ def compiled(function: Callable[..., Any]) -> Any:
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that allocates nothing, so that its arrays need no atomic reference counts."""
     return _compile(function, _nrt=False)
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """A `kernel` that is copied into its callers. A call would copy every array of every record it takes."""
+    return _compile(function, _nrt=False, forceinline=True)
 
 
 def cache_folder() -> Path:

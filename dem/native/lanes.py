@@ -71,7 +71,7 @@ class Lanes:
         """An entry of an int32 array, widened for addressing."""
         return self.builder.zext(self.builder.load(self.at(pointer, offset)), _INT64)
 
-    def prefetch(self, pointer: Pointer, offset: int) -> None:
+    def prefetch(self, pointer: Pointer, offset: int = 0) -> None:
         """Ask for the cache line of an item that will be needed soon."""
         address = self.builder.bitcast(self.at(pointer, offset), cgutils.voidptr_t)
         signature = ir.FunctionType(ir.VoidType(), [address.type, _INT32, _INT32, _INT32])
@@ -93,13 +93,6 @@ class Lanes:
         """Lane 0 as a plain double."""
         return self.builder.extract_element(self._vector(value), _INT32(0))
 
-    def total(self, value: Real) -> ir.Value:
-        """The sum over the lanes, as a plain double."""
-        vector, total = self._vector(value), self.first(value)
-        for lane in range(1, self.count):
-            total = self.builder.fadd(total, self.builder.extract_element(vector, _INT32(lane)))
-        return total
-
     def load_columns(self, block: Pointer, columns: int) -> list[Traced]:
         """From a block stored column by column."""
         return [self._traced(self._load(block, c * self.count, self.count)) for c in range(columns)]
@@ -110,27 +103,53 @@ class Lanes:
 
     def gather(self, rows: Sequence[Pointer], columns: int) -> list[Traced]:
         """One row into each lane. Loading half vectors does the first round of the transpose for free."""
-        half, values = self.count // 2, []
-        for column in range(0, columns, half):
-            parts = [self._load(row, column, half) for row in rows]
-            joined = [self._shuffle(parts[i], range(self.count), parts[i + half]) for i in range(half)]
-            values += self._transposed(joined)
+        values = []
+        for column in range(0, columns, self.count // 2):
+            values += self._transposed(self._halves(rows, column))
         return [self._traced(value) for value in values[:columns]]
 
-    def scatter(self, rows: Sequence[Pointer], values: Sequence[Real]) -> None:
-        """Each lane into its row, which must be a whole number of vectors."""
-        for row, parts in zip(rows, self._as_rows(values), strict=True):
-            for number, part in enumerate(parts):
-                self._store(row, number * self.count, part)
+    def gather_sum(
+        self, rows: Sequence[Pointer], others: Sequence[Pointer], signs: Sequence[int]
+    ) -> list[Traced]:
+        """Each row plus `signs` times another, for the price of one transpose. Only for eight lanes."""
+        factors = ir.Constant(self.type, [float(sign) for sign in signs] * 2)
+        sums = [
+            self.emit("fma", factors, b, a)
+            for a, b in zip(*(self._halves(r, 0) for r in (rows, others)), strict=True)
+        ]
+        return [self._traced(value) for value in self._transposed(sums)]
 
-    def scatter_add(self, *targets: tuple[Sequence[ir.Value], Sequence[Real]]) -> None:
-        """Add each (rows, values), lane by lane, so a row's sum does not depend on how lanes were filled."""
-        count, transposed = self.count, [(rows, self._as_rows(values)) for rows, values in targets]
+    def scatter(self, rows: Sequence[Pointer], values: Sequence[Real]) -> None:
+        """Each lane into its row, which must be a whole number of half vectors."""
+        count, half = self.count, self.count // 2
+        whole = len(values) - len(values) % count
+        for row, parts in zip(rows, self._as_rows(values[:whole]), strict=False):
+            for number, part in enumerate(parts):
+                self._store(row, number * count, part)
+        if whole < len(values):
+            vectors = self._interleaved([self._vector(value) for value in values[whole:]])
+            for i, joined in enumerate(vectors):
+                self._store(rows[i], whole, self._shuffle(joined, range(half)))
+                self._store(rows[i + half], whole, self._shuffle(joined, range(half, count)))
+
+    def scatter_add(self, *targets: tuple[Callable[[int], Pointer], Sequence[Real], Sequence[float]]) -> None:
+        """Add each (row of a lane, values, their signs) lane by lane, so lanes do not change any sum."""
+        count = self.count
+        transposed = [(row_of, self._as_rows(values), signs) for row_of, values, signs in targets]
         for lane in range(count):
-            for rows, parts in transposed:
-                for number, part in enumerate(parts[lane]):
-                    total = self.builder.fadd(self._load(rows[lane], number * count, count), part)
-                    self._store(rows[lane], number * count, total)
+            for row_of, parts, signs in transposed:
+                row = row_of(lane)
+                for start, part in zip(range(0, len(signs), count), parts[lane], strict=True):
+                    factors = ir.Constant(self.type, list(signs[start : start + count]))
+                    self._store(row, start, self.emit("fma", factors, part, self._load(row, start, count)))
+
+    def _halves(self, rows: Sequence[Pointer], column: int) -> list[ir.Value]:
+        """Half a vector of each row, joined in the pairs that `_transposed` puts in order."""
+        half = self.count // 2
+        parts = [self._load(row, column, half) for row in rows]
+        return [
+            self._shuffle(parts[i], range(self.count), parts[i + 2]) for i in range(self.count) if not i & 2
+        ]
 
     def _as_rows(self, values: Sequence[Real]) -> list[tuple[ir.Value, ...]]:
         vectors, count = [self._vector(value) for value in values], self.count
@@ -138,17 +157,39 @@ class Lanes:
         return list(zip(*squares, strict=True))
 
     def _transposed(self, vectors: list[ir.Value]) -> list[ir.Value]:
-        """Transposes each square that the vectors hold side by side, by swapping ever larger blocks."""
-        count, size = self.count, 1
-        while size < len(vectors):
-            low = [lane + count - size if lane & size else lane for lane in range(count)]
-            high = [lane + size for lane in low]
-            vectors = [
-                self._shuffle(vectors[i & ~size], high if i & size else low, vectors[i | size])
-                for i in range(len(vectors))
-            ]
-            size *= 2
+        """Deals out single numbers, and then pairs, between two vectors: one cheap instruction each."""
+        count, step = self.count, 1
+        while step < len(vectors):
+            if step == 1:
+                low = [lane + count - 1 if lane & 1 else lane for lane in range(count)]
+            else:
+                low = [item for item in range(2 * count) if not item & 2]
+            vectors = self._swapped(vectors, step, low, min(step, 2))
+            step *= 2
         return vectors
+
+    def _interleaved(self, vectors: list[ir.Value]) -> list[ir.Value]:
+        """Transposes the two squares that half as many vectors as lanes hold side by side."""
+        count, step = self.count, 1
+        while step < len(vectors):
+            low = [lane + count - step if lane & step else lane for lane in range(count)]
+            vectors = self._swapped(vectors, step, low, step)
+            step *= 2
+        return [self._fenced(vector) for vector in vectors]
+
+    def _swapped(self, vectors: list[ir.Value], step: int, low: list[int], shift: int) -> list[ir.Value]:
+        high = [item + shift for item in low]
+        return [
+            self._shuffle(vectors[i & ~step], high if i & step else low, vectors[i | step])
+            for i in range(len(vectors))
+        ]
+
+    def _fenced(self, vector: ir.Value) -> ir.Value:
+        """Keeps the compiler from splitting a shuffle into twice as many narrow ones."""
+        signature, name = ir.FunctionType(self.type, [self.type]), f"llvm.arithmetic.fence.v{self.count}f64"
+        return self.builder.call(
+            cgutils.get_or_insert_function(self.builder.module, signature, name), [vector]
+        )
 
     def _shuffle(self, a: ir.Value, mask: Sequence[int], b: ir.Value | None = None) -> ir.Value:
         order = ir.Constant(ir.VectorType(_INT32, len(mask)), list(mask))
@@ -170,10 +211,11 @@ class Lanes:
         return Traced(value, self.emit)
 
 
-def on_lanes(count: int) -> Callable[[Callable[..., Any]], Any]:
+def on_lanes(count: int, *, counts: bool = False) -> Callable[[Callable[..., Any]], Any]:
     """Make `function(lanes, ...)` callable from compiled code, which inlines what it emits.
 
-    Contiguous arrays arrive as pointers and integers as int64. It returns a plain double or nothing.
+    Contiguous arrays arrive as pointers and integers as int64. It returns a plain double or nothing,
+    or an integer if it `counts`.
     """
 
     def decorate(function: Callable[..., Any]) -> Any:
@@ -192,7 +234,7 @@ def on_lanes(count: int) -> Callable[[Callable[..., Any]], Any]:
         def typed(_typing: Any, *kinds: Any) -> Any:
             if any(isinstance(kind, types.Array) and kind.layout != "C" for kind in kinds):
                 return None
-            return types.float64(types.StarArgTuple.from_types(kinds)), generate
+            return (types.int64 if counts else types.float64)(types.StarArgTuple.from_types(kinds)), generate
 
         typed.__name__ = function.__name__
         return intrinsic(typed)

@@ -5,18 +5,18 @@ import statistics
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from dem.physics.shafts import Controls
 from dem.simulation import Simulation
 from dem.system import State, System
 from experiments.case import Case, load_case
 from experiments.machine.shape import shape_of
+from experiments.results.result import load_result
 from experiments.rigs import clutch, ring
 from experiments.running.job import fill_rig
-from experiments.simulate import run
+from experiments.running.lifecycle import run_rig
 
 WARM_UP_STEPS = 50
 RAYLEIGH_SHARE = 0.2
@@ -38,13 +38,14 @@ class Bed:
         return len(self.system.radius)
 
 
-@cache
 def settled_bed(diameter_mm: float, folder: Path) -> Bed:
-    """The default fill, settled at full slip. With the drum still, the peers can use their cheapest walls."""
-    case = load_case(
-        settings={"balls.diameter_mm": diameter_mm, "drive.slip": 1, "output.frames_per_revolution": 0}
-    )
-    result = run(case, out=folder, engine="numba", overwrite=True)
+    return steady_bed({"balls.diameter_mm": diameter_mm}, folder)
+
+
+def steady_bed(settings: Mapping[str, Any], folder: Path) -> Bed:
+    """The end of a run at full slip, where the peers can use their cheapest walls. `folder` keeps the run."""
+    case = load_case(settings={**settings, "drive.slip": 1, "output.frames_per_revolution": 0})
+    result = load_result(folder) if folder.exists() else run_rig("run", case, out=folder, engine="numba")
     controls = Controls(result.summary["time_step_s"], clutch.gravity(case))
     return Bed(case, scaled_modulus(case), result.system, result.state, controls)
 

@@ -32,6 +32,7 @@ newton off
 communicate single vel yes
 units si
 soft_particles yes
+hard_particles yes
 read_data bed.data
 neighbor {self.skin * self.diameter} bin
 neigh_modify delay 0
@@ -68,14 +69,16 @@ thermo 100000000"""
             for y in (-half, half)
         ]
         self.write_mesh("vanes.stl", faces)
+        return self.vane_mesh(measuring=measuring)
+
+    def vane_mesh(self, *, measuring: bool = False) -> str:
         style = "mesh/surface/stress" if measuring else "mesh/surface"
         return f"""fix vanes all {style} file vanes.stl type 1{" reference_point 0 0 0" * measuring}
 fix vane_walls all wall/gran {self.law} mesh n_meshes 1 meshes vanes"""
 
-    def turning(self, speed: float) -> str:
-        return (
-            f"fix turn all move/mesh mesh vanes rotate origin 0 0 0 axis 0 0 1 period {2 * math.pi / speed}"
-        )
+    def turning(self, speed: float, mesh: str = "vanes") -> str:
+        period = 2 * math.pi / speed
+        return f"fix turn all move/mesh mesh {mesh} rotate origin 0 0 0 axis 0 0 1 period {period}"
 
     def write_mesh(self, name: str, quads: list[Floats]) -> None:
         triangles = [quad[corners] for quad in quads for corners in ([0, 1, 2], [0, 2, 3])]

@@ -9,48 +9,57 @@ from typing import Any
 
 import numba
 
-from benchmarks.beds import WARM_UP_STEPS, in_turns, settled_bed
+from benchmarks.beds import Bed, in_turns, settled_bed, steady_bed
+from benchmarks.flowing import MILL
 from benchmarks.tables import print_table
 from dem.engines.interface import Stretch
 from dem.engines.numba_engine import contact_loops as loops
+from dem.engines.numba_engine import layout
+from dem.engines.numba_engine.candidates import live_count
+from dem.engines.numba_engine.choosing import choose_pairs, choose_walls
 from dem.engines.numba_engine.engine import NumbaEngine
-from dem.engines.numba_engine.layout import LANES, MOVE_LANES, Bed, ContactList, Tile, aligned
-from dem.engines.numba_engine.moving import move_balls
-from dem.engines.numba_engine.stepping import touch_pairs, touch_walls
+from dem.engines.numba_engine.layout import LANES, ContactList, Tile, aligned
+from dem.engines.numba_engine.stepping import move, touch_pairs, touch_walls
 from dem.native.lanes import Lanes, on_lanes
 from dem.native.routines import build_routine
 
-REPEATS, ROUNDS = 100, 31
+SETTLING_STEPS, REPEATS, ROUNDS = 1600, 100, 31
 CHAINS, LINKS = 12, 64
 X86_MULTIPLICATION = r"\bv(?:mul|fn?m(?:add|sub)\d+)pd\b"
 uncached: Any = numba.njit(error_model="numpy", _nrt=False)  # type: ignore[call-overload]
 
 
 def measure(folder: Path) -> None:
-    bed = settled_bed(6, folder / "6mm")
+    beds = {"The default": settled_bed(6, folder / "6mm"), "A ribbed mill": steady_bed(MILL, folder / "mill")}
+    profiles = [_profile(bed) for bed in beds.values()]
+    rows = [[name, *(f"{profile[name]:.1f}" for profile in profiles)] for name in profiles[0]]
+    print_table(f"A step on {LANES} lanes; times are in ns a ball", ["", *beds], rows)
+
+
+def _profile(bed: Bed) -> dict[str, float]:
     whole, apart = (NumbaEngine([bed.system], [bed.state], 1) for _ in range(2))
     for engine in (whole, apart):
-        engine.advance([Stretch(WARM_UP_STEPS, bed.controls)])
+        engine.advance([Stretch(SETTLING_STEPS, bed.controls)])
     groups = [(g.bed, g.tiles[0], g.pairs[0], g.walls[0]) for g in apart._groups[0]]
-    passes = {"Pairs": _pairs, "Walls": _walls, "Moving the balls": _move}
+    listed = sum(pairs.strips[-1] for _, _, pairs, _ in groups) / bed.balls
+    touching = sum(live_count(pairs) for _, _, pairs, _ in groups) / bed.balls
     jobs: dict[str, Callable[[], object]]
-    jobs = {name: partial(_on_each, function, groups) for name, function in passes.items()}
-    jobs["Whole step"] = partial(whole.advance, [Stretch(REPEATS, bed.controls)])
+    jobs = {name: partial(_on_each, job, groups) for name, job in PASSES.items()}
+    jobs["The whole step, with searches"] = partial(whole.advance, [Stretch(REPEATS, bed.controls)])
     jobs["limit"] = partial(_multiply, aligned((CHAINS, LANES)), 100 * REPEATS)
     nanoseconds = in_turns({name: partial(_nanoseconds, job) for name, job in jobs.items()}, ROUNDS)
     peak = 100 * CHAINS * LINKS * LANES / nanoseconds.pop("limit")
-    rows = [[name, f"{ns / bed.balls:.1f}"] for name, ns in nanoseconds.items()]
-    print_table(f"A step of the default bed on {LANES} lanes", ["Pass", "ns a ball"], rows)
-
-    each = nanoseconds["Pairs"] / sum(pairs.count[0] for _, _, pairs, _ in groups)
-    assembly = build_routine(
-        "pairs", partial(loops.touch_pairs, bed.system.makeup), LANES, loops.PAIR_ARGUMENTS
-    ).get_asm_str()
-    count = len(re.findall(X86_MULTIPLICATION, assembly))
-    header = ["Multiplications a pair", "Peak, G/s", "ns a pair at the peak", "ns a pair"]
-    print_table(
-        "The arithmetic limit", header, [[str(count), *(f"{x:.1f}" for x in (peak, count / peak, each))]]
-    )
+    profile = {name: ns / bed.balls for name, ns in nanoseconds.items()}
+    profile["Forces of the pairs"] -= profile["Testing the listed pairs"]
+    emit = partial(loops.touch_pairs, bed.system.makeup, True)
+    assembly = build_routine("pairs", emit, LANES, loops.PAIR_ARGUMENTS).get_asm_str()
+    multiplications = len(re.findall(X86_MULTIPLICATION, assembly))
+    return profile | {
+        "Listed pairs a ball": listed,
+        "Touching pairs a ball": touching,
+        "Multiplications a pair": multiplications,
+        "Their forces at the core's peak rate of multiplying": touching * multiplications / peak,
+    }
 
 
 def _nanoseconds(job: Callable[[], object]) -> float:
@@ -60,29 +69,46 @@ def _nanoseconds(job: Callable[[], object]) -> float:
 
 
 def _on_each(function: Callable[..., None], groups: list[Any]) -> None:
+    """The balls are put back, so that every pass meets the same contacts."""
     for group in groups:
+        balls = group[0].balls.copy()
         function(*group)
-        group[0].loads[:] = 0
+        group[0].loads[:], group[0].balls[:] = 0, balls
 
 
 @uncached
-def _pairs(bed: Bed, tile: Tile, pairs: ContactList, _walls: ContactList) -> None:
+def _tests(bed: layout.Bed, _tile: Tile, pairs: ContactList, _walls: ContactList) -> None:
     for _ in range(REPEATS):
-        touch_pairs(bed, tile, pairs)
+        for strip in range(len(pairs.strips) - 1):
+            choose_pairs(bed, pairs, strip)
 
 
 @uncached
-def _walls(bed: Bed, tile: Tile, _pairs: ContactList, walls: ContactList) -> None:
+def _pairs(bed: layout.Bed, tile: Tile, pairs: ContactList, _walls: ContactList) -> None:
     for _ in range(REPEATS):
-        touch_walls(bed, tile, walls)
+        for strip in range(len(pairs.strips) - 1):
+            touch_pairs(bed, tile, pairs, choose_pairs(bed, pairs, strip))
 
 
 @uncached
-def _move(bed: Bed, tile: Tile, _pairs: ContactList, _walls: ContactList) -> None:
-    """The passes have no branches, so it costs nothing that these balls fly off their lists."""
+def _walls(bed: layout.Bed, tile: Tile, _pairs: ContactList, walls: ContactList) -> None:
     for _ in range(REPEATS):
-        for first in range(0, tile.end, MOVE_LANES):
-            move_balls(first, tile.end, bed.balls, bed.loads, bed.anchors, tile.frame, tile.peaks)
+        for strip in range(len(walls.strips) - 1):
+            touch_walls(bed, tile, walls, choose_walls(bed, tile, walls, strip))
+
+
+@uncached
+def _move(bed: layout.Bed, tile: Tile, _pairs: ContactList, _walls: ContactList) -> None:
+    for _ in range(REPEATS):
+        move(bed, tile, tile.first, tile.end)
+
+
+PASSES = {
+    "Testing the listed pairs": _tests,
+    "Forces of the pairs": _pairs,
+    "Walls": _walls,
+    "Moving the balls": _move,
+}
 
 
 @on_lanes(LANES)

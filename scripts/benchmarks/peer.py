@@ -15,8 +15,8 @@ from dem.budget import lab_motion
 from dem.system import Floats
 from experiments.case.schema import MM
 
-SKINS = (0.25, 0.4, 0.5, 0.6, 0.8)
-"""Neighbour skins to try, in diameters; the fastest is the one that is timed."""
+SKINS = (0.1, 0.17, 0.25, 0.4, 0.6, 0.8)
+"""Neighbour skins to try, in largest diameters; the fastest is the one that is timed."""
 TORQUE_SAMPLE_STEPS = 20
 
 
@@ -26,7 +26,7 @@ class Peer(ABC):
     def __init__(self, bed: Bed, folder: Path) -> None:
         self.bed, self.folder, self.case = bed, folder, bed.case
         self.radius, self.half_width = bed.case.drum.radius_mm * MM, bed.case.drum.width_mm * MM / 2
-        self.diameter = 2 * bed.system.smallest_radius
+        self.diameter = 2 * float(bed.system.radius.max())
         self.speed = float(bed.state.frame.rotor_speed)
         self.skin = 0.5
         folder.mkdir(parents=True, exist_ok=True)

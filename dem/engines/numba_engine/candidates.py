@@ -1,51 +1,90 @@
-"""Contact lists on the Python side: made from candidates and springs, and read back as springs."""
+"""Contact lists on the Python side: made from springs, lengthened, and read back as springs."""
 
 import numpy as np
 
-from dem.engines.numba_engine.layout import LANES, LINK_ROW, REDUCED, ContactList, aligned
+from dem.engines.numba_engine.layout import (
+    BALL_ROW,
+    LINK_ROW,
+    STRIP,
+    ContactList,
+    Tile,
+    aligned,
+    contact_row,
+    kept,
+    wall_row,
+)
+from dem.engines.numba_engine.relisting import SPARE_ROWS
+from dem.makeup import Makeup
+from dem.native.masks import BYTE
+from dem.physics.records import columns, flatten, width
 from dem.system import Indices, Springs
 
-HEADROOM = 1.25
+HEADROOM = 1.5
+PAIRS_A_BALL, WALLS_A_BALL = 8, 2
+"""The room that a list starts with. Unused pages cost no memory."""
 
 
-def list_of(springs: Springs) -> ContactList:
-    """A list that holds `springs`. It needs candidates and a pruning before it is stepped."""
-    count = len(springs.bodies)
-    contacts = _empty_list(count, REDUCED + springs.history.shape[1])
-    contacts.links[:count, :2] = springs.bodies
-    contacts.blocks[np.arange(count) // LANES, REDUCED:, np.arange(count) % LANES] = springs.history
-    contacts.count[0] = count
+def list_of(springs: Springs, makeup: Makeup, tile: Tile, *, pairs: bool) -> ContactList:
+    """A list that holds the tile's share of `springs`. It needs a search before it is stepped."""
+    balls = springs.bodies if pairs else springs.bodies[:, :1]
+    own = np.flatnonzero(((balls >= tile.first) & (balls < tile.end)).any(axis=1))
+    size, count = tile.end - tile.first, len(own)
+    capacity = max(count, size * (PAIRS_A_BALL if pairs else WALLS_A_BALL))
+    contacts = _empty_list(capacity, contact_row(makeup), -(-size // STRIP) + 1)
+    contacts.links[:count, :2] = springs.bodies[own] * _strides(makeup, pairs)
+    history = springs.fitted(makeup.history).history
+    for place, column in enumerate(_kept_columns(makeup)):
+        contacts.rows[:count, place] = history[own, column]
+    contacts.live[: count // BYTE + 1], contacts.strips[-1] = 255, count
     return contacts
 
 
-def with_candidates(contacts: ContactList, candidates: Indices) -> ContactList:
-    """The same contacts with new candidates, and room for every one of them."""
-    if len(candidates) >= len(contacts.links):
-        old, count = contacts, contacts.count[0]
-        contacts, blocks = (
-            _empty_list(int(HEADROOM * len(candidates)), old.blocks.shape[1]),
-            count // LANES + 1,
-        )
-        contacts.links[:count], contacts.blocks[:blocks] = old.links[:count], old.blocks[:blocks]
-        contacts.count[0] = count
-    return contacts._replace(candidates=candidates)
+def with_room(contacts: ContactList, wanted: int) -> ContactList:
+    """The same list if it can hold `wanted` contacts, or else a longer copy."""
+    if wanted + SPARE_ROWS <= len(contacts.links):
+        return contacts
+    longer = _empty_list(int(HEADROOM * wanted), contacts.rows.shape[1], len(contacts.strips))
+    count = contacts.strips[-1]
+    longer.links[:count], longer.rows[:count] = contacts.links[:count], contacts.rows[:count]
+    longer.live[: len(contacts.live)], longer.strips[:] = contacts.live, contacts.strips
+    return longer
 
 
-def springs_of(contacts: ContactList, first_ball: int) -> Springs:
-    """The contacts that have history and whose first body is `first_ball` or later."""
-    count = contacts.count[0]
-    history = contacts.blocks[: count // LANES + 1, REDUCED:]
-    loaded = history.any(axis=1).ravel()[:count] & (contacts.links[:count, 0] >= first_ball)
-    index = np.flatnonzero(loaded)
-    return Springs(contacts.links[index, :2], history[index // LANES, :, index % LANES])
+def live_count(contacts: ContactList) -> int:
+    return len(_live(contacts))
 
 
-def _empty_list(capacity: int, columns: int) -> ContactList:
-    blocks = capacity // LANES + 1
+def springs_of(contacts: ContactList, makeup: Makeup, tile: Tile, *, pairs: bool) -> Springs:
+    """The contacts that have history, less those that an earlier tile holds too."""
+    live = _live(contacts)
+    live = live[contacts.rows[live].any(axis=1) & (contacts.links[live, 0] >= tile.first * BALL_ROW)]
+    history = np.zeros((len(live), width(makeup.history)))
+    for place, column in enumerate(_kept_columns(makeup)):
+        history[:, column] = contacts.rows[live, place]
+    return Springs((contacts.links[live, :2] // _strides(makeup, pairs)).astype(np.int32), history)
+
+
+def _kept_columns(makeup: Makeup) -> list[int]:
+    return flatten(kept(makeup, columns(makeup.history)))
+
+
+def _strides(makeup: Makeup, pairs: bool) -> tuple[int, int]:
+    return BALL_ROW, BALL_ROW if pairs else wall_row(makeup)
+
+
+def _live(contacts: ContactList) -> Indices:
+    flags = np.unpackbits(contacts.live, count=contacts.strips[-1], bitorder="little")
+    return np.flatnonzero(flags).astype(np.int32)
+
+
+def _empty_list(capacity: int, row: int, strips: int) -> ContactList:
+    rows = capacity + SPARE_ROWS
     return ContactList(
-        candidates=np.zeros((0, 2), np.int32),
-        chosen=aligned((blocks * LANES,), np.uint32),
-        links=aligned((blocks * LANES, LINK_ROW), np.int32),
-        blocks=aligned((blocks, columns, LANES)),
-        count=aligned((1,), np.int64),
+        links=aligned((rows, LINK_ROW), np.uint32),
+        rows=aligned((rows, row)),
+        live=aligned((rows // BYTE + 1,), np.uint8),
+        touching=aligned((rows // BYTE + 1,), np.uint8),
+        gaps=aligned((rows,)),
+        strips=aligned((strips,), np.int64),
+        chosen=aligned((2, rows), np.uint32),
     )

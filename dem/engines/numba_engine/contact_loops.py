@@ -1,25 +1,30 @@
 """The contact physics on blocks of lanes: load the records, call it, store what it returns."""
 
 from functools import cache, partial
+from itertools import chain
 from typing import Any
 
 from dem.engines.numba_engine.layout import (
     BALL_ROW,
-    CACHE_LINE,
+    FIRST_BODY,
+    FIRST_LOAD,
     LANES,
     LINK_ROW,
     LOAD_ROW,
-    REDUCED,
-    contact_columns,
+    PAST_ROUNDING,
+    SECOND_BODY,
+    SECOND_LOAD,
+    contact_row,
+    kept,
     wall_row,
 )
 from dem.makeup import Makeup
 from dem.mesh_touches import TOUCH_ROW
-from dem.native.lanes import Index, Lanes, Pointer, on_lanes
-from dem.native.pipeline import Pipeline
+from dem.native.lanes import QUAD, Index, Lanes, Pointer
+from dem.native.pipeline import LONG, SHORT, USUAL, Pipeline, Stages
 from dem.native.routines import COUNT, INTEGERS, REALS, Routine, compile_routine
 from dem.physics.algebra import Real, Traced, Vec3, maximum
-from dem.physics.contact_law import History, Reduced
+from dem.physics.contact_law import ContactLaw, History
 from dem.physics.contacts import (
     PairContact,
     WallContact,
@@ -32,134 +37,154 @@ from dem.physics.motion import Ball
 from dem.physics.records import Layout, flatten, unflatten, width
 from dem.physics.shafts import Controls, Frame
 from dem.physics.triangles import TOUCHES
-from dem.physics.walls import with_touch
+from dem.physics.walls import Wall, clearance_at, with_touch
 
-BLOCKS_IN_CACHE, BLOCKS_AHEAD = 2048, 10
-FIRST_BODY, SECOND_BODY, FIRST_LOAD, SECOND_LOAD = range(LINK_ROW)
-PAIR_ARGUMENTS = (INTEGERS, REALS, COUNT, *[REALS] * 6)
+ADDED, FORCE_OPPOSED = (1.0,) * LOAD_ROW, (-1.0,) * 3 + (1.0,) * (LOAD_ROW - 3)
+PAIR_ARGUMENTS = (INTEGERS, REALS, INTEGERS, COUNT, *[REALS] * 6)
 WALL_ARGUMENTS = (*PAIR_ARGUMENTS, REALS, REALS, REALS, INTEGERS)
+GAP_ARGUMENTS = (*PAIR_ARGUMENTS[:5], *WALL_ARGUMENTS[-4:])
 
 
 class ContactLoop:
-    """A pass over the blocks of a contact list, whose records are traced into a pipeline."""
+    """A pass over the `chosen` contacts of a list, in blocks, whose records are traced into a pipeline."""
 
     def __init__(
         self,
+        makeup: Makeup,
+        alike: bool,
         lanes: Lanes,
         links: Pointer,
-        blocks: Pointer,
-        count: Index,
-        columns: Index | int,
-        *,
-        oiled: bool = False,
+        rows: Pointer,
+        chosen: Pointer,
+        stages: Stages,
     ) -> None:
-        self.lanes, self.links, self.blocks, self.count, self.columns = lanes, links, blocks, count, columns
-        self.pipeline = Pipeline(lanes, long=oiled)
+        self.makeup, self.lanes, self.links, self.rows, self.chosen = makeup, lanes, links, rows, chosen
+        self.alike = alike
+        self.pipeline = Pipeline(lanes, stages)
+        self._contact = cache(self._read_contact)
 
-    def body(self, layout: Layout, table: Pointer, link: int, stride: int) -> Any:
-        def read(block: Index) -> list[Traced]:
-            return self.lanes.gather(self._rows(block, table, link, stride), width(layout))
+    def body(self, layout: Layout, table: Pointer, link: int, placed_by: int) -> Any:
+        """Its first `placed_by` numbers are needed at once, and the rest only when the distance is known."""
 
-        return unflatten(layout, self.pipeline.source(read, width(layout)))
+        def read(start: int, count: int, block: Index) -> list[Traced]:
+            rows = [self.lanes.at(self._linked(block, table, link, lane), start) for lane in range(LANES)]
+            return self.lanes.gather(rows, count)
+
+        spans = (0, placed_by, 0), (placed_by, width(layout) - placed_by, 1)
+        parts = (
+            self.pipeline.source(partial(read, start, count), count, wait) for start, count, wait in spans
+        )
+        return unflatten(layout, chain(*parts))
 
     def balls(self, balls: Pointer, *links: int) -> list[Ball]:
-        return [self.body(Ball, balls, link, BALL_ROW) for link in links]
+        """If all are alike, the first stands for them, and what follows from its size is computed once."""
+        found = [self.body(Ball, balls, link, QUAD) for link in links]
+        if not self.alike:
+            return found
+        first = self.uniform(Ball, balls)
+        return [ball._replace(radius=first.radius, inverse_mass=first.inverse_mass) for ball in found]
 
-    def touch(self, touches: Pointer, touch_numbers: Pointer, per_ball: int) -> Vec3:
-        """The ball's touch that its wall stands for."""
-        lanes = self.lanes
+    def wall(self, walls: Pointer, touches: Pointer, touch_numbers: Pointer) -> tuple[Wall, tuple[Real, ...]]:
+        """As the ball meets it, with its own numbers of the law. A mesh's wall stands for one touch."""
+        lanes, makeup = self.lanes, self.makeup
+        wall, own_numbers = self.body(makeup.wall_record, walls, SECOND_BODY, width(Wall))
+        if not makeup.meshes:
+            return wall, own_numbers
+
+        def row_of(block: Index, lane: int) -> Pointer:
+            ball, wall = (
+                lanes.builder.udiv(self._link(block, link, lane), COUNT(stride))
+                for link, stride in ((FIRST_BODY, BALL_ROW), (SECOND_BODY, wall_row(makeup)))
+            )
+            own = lanes.at(touches, ball, makeup.meshes * TOUCHES * TOUCH_ROW)
+            return lanes.at(own, lanes.index(touch_numbers, wall), TOUCH_ROW)
 
         def read(block: Index) -> list[Traced]:
-            own = self._rows(block, touches, FIRST_BODY, per_ball * TOUCH_ROW)
-            numbers = [lanes.index(row, 0) for row in self._rows(block, touch_numbers, SECOND_BODY, 1)]
-            return lanes.gather([lanes.at(*pair, TOUCH_ROW) for pair in zip(own, numbers, strict=True)], 3)
+            return lanes.gather([row_of(block, lane) for lane in range(LANES)], 3)
 
-        return Vec3(*self.pipeline.source(read, 3))
+        return with_touch(wall, Vec3(*self.pipeline.source(read, 3))), own_numbers
 
     def uniform(self, layout: Layout, row: Pointer) -> Any:
+        return unflatten(layout, self.pipeline.given(self.lanes.broadcast(row, width(layout))))
+
+    def history(self) -> History:
+        layout = kept(self.makeup, self.makeup.history)
         count = width(layout)
         return unflatten(
-            layout, self.pipeline.source(lambda _: self.lanes.broadcast(row, count), count, cheap=True)
+            layout,
+            self.pipeline.source(lambda block: self.lanes.gather(self._own(block), count), count, wait=1),
         )
 
-    def memory(self, history: History) -> tuple[Reduced, History]:
-        count = REDUCED + width(history)
-
-        def read(block: Index) -> list[Traced]:
-            return self.lanes.load_columns(self._columns(block, 0), count)
-
-        values = self.pipeline.source(read, count, cheap=True)
-        return unflatten(Reduced, values), unflatten(history, values[REDUCED:])
-
-    def look_ahead(self, balls: Pointer, loads: Pointer) -> None:
-        """In a list too long for the cache, ask early for the scattered rows of second bodies."""
-        lanes, builder, constant = self.lanes, self.lanes.builder, self.count.type
-
-        def fetch(block: Index) -> None:
-            ahead = builder.add(block, constant(BLOCKS_AHEAD))
-            large = builder.icmp_signed(">", self.count, constant(BLOCKS_IN_CACHE))
-            with builder.if_then(builder.and_(large, builder.icmp_signed("<", ahead, self.count))):
-                for row in self._rows(ahead, balls, SECOND_BODY, BALL_ROW):
-                    lanes.prefetch(row, 0)
-                    lanes.prefetch(row, BALL_ROW - 1)
-                for row in self._rows(ahead, loads, SECOND_LOAD, LOAD_ROW):
-                    lanes.prefetch(row, 0)
-                for item in range(0, LANES * self.columns, CACHE_LINE // 8):
-                    lanes.prefetch(self._columns(ahead, 0), item)
-
-        self.pipeline.each_turn = fetch
-
-    def remember(self, reduced: Reduced) -> None:
-        def write(block: Index, values: list[Real]) -> None:
-            self.lanes.store_columns(self._columns(block, 0), values)
-
-        self.pipeline.run(self.count, reduced, write)
-
     def apply(
-        self, contact: PairContact | WallContact, loads: Pointer, part_heat: Pointer | None, peaks: Pointer
+        self,
+        blocks: Index,
+        contact: PairContact | WallContact,
+        loads: Pointer,
+        part_heat: Pointer,
+        peaks: Pointer,
     ) -> None:
         on_first, on_second, motion, response = contact
-        outputs = motion.overlap, response.history, on_first, on_second, part_heat and response.part_heat
+        history, by_part = kept(self.makeup, response.history), self.makeup.part_heat and response.part_heat
+        # The second force is the first with its sign changed. Changing it last saves a transpose.
+        outputs = motion.overlap, history, on_first, on_second._replace(force=on_first.force), by_part
 
         def write(block: Index, values: list[Real]) -> None:
-            overlap, history, first, second, heat = unflatten(outputs, values)
+            overlap, springs, first, second, heat = unflatten(outputs, values)
             raise_peak(self.lanes, peaks, 0, overlap)
-            self.lanes.store_columns(self._columns(block, REDUCED), flatten(history))
+            self.lanes.scatter(self._own(block), _filled(springs, contact_row(self.makeup)))
             self.lanes.scatter_add(
-                (self._rows(block, loads, FIRST_LOAD, LOAD_ROW), flatten(first)),
-                (self._rows(block, loads, SECOND_LOAD, LOAD_ROW), flatten(second)),
+                (partial(self._linked, block, loads, FIRST_LOAD), flatten(first), ADDED),
+                (partial(self._linked, block, loads, SECOND_LOAD), flatten(second), FORCE_OPPOSED),
             )
             if heat is not None:
-                row = [*heat, *[0.0] * (LANES - len(heat))]
-                self.lanes.scatter_add((self._rows(block, part_heat, FIRST_LOAD, LANES), row))
+                self.lanes.scatter_add(
+                    (partial(self._linked, block, part_heat, FIRST_LOAD), _filled(heat, LANES), ADDED[:LANES])
+                )
 
-        self.pipeline.run(self.count, flatten(outputs), write)
+        self.pipeline.run(blocks, flatten(outputs), write)
 
-    def _columns(self, block: Index, first: int) -> Pointer:
-        start = self.lanes.at(self.blocks, self.lanes.times(block, self.columns), LANES)
-        return self.lanes.at(start, first, LANES)
+    def _own(self, block: Index) -> list[Pointer]:
+        stride = contact_row(self.makeup) // LINK_ROW
+        return [self.lanes.at(self.rows, self._contact(block, lane), stride) for lane in range(LANES)]
 
-    def _rows(self, block: Index, table: Pointer, link: int, stride: int) -> list[Pointer]:
-        links = self.lanes.at(self.links, block, LANES * LINK_ROW)
-        indices = (self.lanes.index(links, lane * LINK_ROW + link) for lane in range(LANES))
-        return [self.lanes.at(table, index, stride) for index in indices]
+    def _linked(self, block: Index, table: Pointer, link: int, lane: int) -> Pointer:
+        return self.lanes.at(table, self._link(block, link, lane))
+
+    def _link(self, block: Index, link: int, lane: int) -> Index:
+        return self.lanes.index(self.lanes.at(self.links, self._contact(block, lane)), link)
+
+    def _read_contact(self, block: Index, lane: int) -> Index:
+        return self.lanes.index(self.lanes.at(self.chosen, block, LANES), lane)
+
+
+def _stages(law: ContactLaw) -> Stages:
+    return USUAL if law.oil is None else LONG
+
+
+def _filled(record: Any, columns: int) -> list[Real]:
+    return [*flatten(record), *[0.0] * (columns - width(record))]
 
 
 @cache
-def contact_routines(makeup: Makeup) -> tuple[Routine, Routine]:
-    """`touch_pairs` and `touch_walls`, compiled for one makeup."""
-    pairs_key = f"pairs {makeup.ball_law} {makeup.history} {makeup.part_heat} {makeup.rolls}"
+def contact_routines(makeup: Makeup, alike: bool) -> tuple[Routine, Routine, Routine]:
+    """`touch_pairs`, `touch_walls` and `measure_walls`, for one makeup and balls that are `alike` or not."""
+    pairs_key = f"pairs {makeup.ball_law} {makeup.history} {makeup.part_heat} {makeup.rolls} {alike}"
     return (
-        compile_routine(pairs_key, partial(touch_pairs, makeup), LANES, PAIR_ARGUMENTS),
-        compile_routine(f"walls {makeup}", partial(touch_walls, makeup), LANES, WALL_ARGUMENTS),
+        compile_routine(pairs_key, partial(touch_pairs, makeup, alike), LANES, PAIR_ARGUMENTS),
+        compile_routine(
+            f"walls {makeup} {alike}", partial(touch_walls, makeup, alike), LANES, WALL_ARGUMENTS
+        ),
+        compile_routine(f"gaps {makeup}", partial(measure_walls, makeup), LANES, GAP_ARGUMENTS),
     )
 
 
 def touch_pairs(
     makeup: Makeup,
+    alike: bool,
     lanes: Lanes,
     links: Pointer,
-    blocks: Pointer,
+    rows: Pointer,
+    chosen: Pointer,
     count: Index,
     balls: Pointer,
     law: Pointer,
@@ -168,23 +193,21 @@ def touch_pairs(
     part_heat: Pointer,
     peaks: Pointer,
 ) -> None:
-    loop = ContactLoop(
-        lanes, links, blocks, count, contact_columns(makeup), oiled=makeup.ball_law.oil is not None
-    )
-    loop.look_ahead(balls, loads)
+    loop = ContactLoop(makeup, alike, lanes, links, rows, chosen, _stages(makeup.ball_law))
     a, b = loop.balls(balls, FIRST_BODY, SECOND_BODY)
-    dt = loop.uniform(Controls, controls).dt
-    contact = pair_contact(
-        a, b, makeup.used(loop.uniform(makeup.ball_law, law)), *loop.memory(makeup.history), dt
+    used, dt = makeup.used(loop.uniform(makeup.ball_law, law)), loop.uniform(Controls, controls).dt
+    loop.apply(
+        count, pair_contact(a, b, used, reduce_pair(a, b), loop.history(), dt), loads, part_heat, peaks
     )
-    loop.apply(contact, loads, makeup.part_heat and part_heat, peaks)
 
 
 def touch_walls(
     makeup: Makeup,
+    alike: bool,
     lanes: Lanes,
     links: Pointer,
-    blocks: Pointer,
+    rows: Pointer,
+    chosen: Pointer,
     count: Index,
     balls: Pointer,
     law: Pointer,
@@ -197,39 +220,44 @@ def touch_walls(
     touches: Pointer,
     touch_numbers: Pointer,
 ) -> None:
-    loop = ContactLoop(
-        lanes, links, blocks, count, contact_columns(makeup), oiled=makeup.wall_law.oil is not None
-    )
+    loop = ContactLoop(makeup, alike, lanes, links, rows, chosen, _stages(makeup.wall_law))
     (ball,) = loop.balls(balls, FIRST_BODY)
-    wall, own_numbers = loop.body(makeup.wall_record, walls, SECOND_BODY, wall_row(makeup))
-    if makeup.meshes:
-        wall = with_touch(wall, loop.touch(touches, touch_numbers, makeup.meshes * TOUCHES))
+    wall, own_numbers = loop.wall(walls, touches, touch_numbers)
     contact = wall_contact(
         ball,
         wall,
         makeup.law_of_wall(loop.uniform(makeup.wall_law, law), own_numbers),
-        *loop.memory(makeup.history),
+        reduce_wall(ball),
+        loop.history(),
         loop.uniform(Frame, frame),
         loop.uniform(Controls, controls).dt,
         makeup.shapes,
     )
-    loop.apply(contact, loads, makeup.part_heat and part_heat, peaks)
+    loop.apply(count, contact, loads, part_heat, peaks)
 
 
-@on_lanes(LANES)
-def prepare_pairs(
-    lanes: Lanes, links: Pointer, blocks: Pointer, count: Index, columns: Index, balls: Pointer
+def measure_walls(
+    makeup: Makeup,
+    lanes: Lanes,
+    links: Pointer,
+    gaps: Pointer,
+    chosen: Pointer,
+    count: Index,
+    balls: Pointer,
+    walls: Pointer,
+    frame: Pointer,
+    touches: Pointer,
+    touch_numbers: Pointer,
 ) -> None:
-    loop = ContactLoop(lanes, links, blocks, count, columns)
-    loop.remember(reduce_pair(*loop.balls(balls, FIRST_BODY, SECOND_BODY)))
+    """Write each ball's gap to its wall, which is negative wherever `touch_walls` could find an overlap."""
+    loop = ContactLoop(makeup, False, lanes, links, gaps, chosen, SHORT)
+    (ball,), (wall, _) = loop.balls(balls, FIRST_BODY), loop.wall(walls, touches, touch_numbers)
+    distance, _ = clearance_at(wall, ball.position, loop.uniform(Frame, frame), makeup.shapes)
 
+    def write(block: Index, values: list[Real]) -> None:
+        lanes.store_columns(lanes.at(gaps, block, LANES), values)
 
-@on_lanes(LANES)
-def prepare_walls(
-    lanes: Lanes, links: Pointer, blocks: Pointer, count: Index, columns: Index, balls: Pointer
-) -> None:
-    loop = ContactLoop(lanes, links, blocks, count, columns)
-    loop.remember(reduce_wall(*loop.balls(balls, FIRST_BODY)))
+    loop.pipeline.run(count, [distance - PAST_ROUNDING * ball.radius], write)
 
 
 def raise_peak(lanes: Lanes, peaks: Pointer, which: int, value: Real) -> None:

@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from dem.engines.interface import Stretch, Tally
+from dem.engines.numba_engine.candidates import live_count
 from dem.engines.numba_engine.group import Group
 from dem.physics.records import width
 from dem.system import Springs, State, System
@@ -33,7 +34,7 @@ class NumbaEngine:
 
     @property
     def list_builds(self) -> int:
-        return sum(group.prunings for groups in self._groups for group in groups)
+        return sum(group.searches for groups in self._groups for group in groups)
 
     def advance(self, stretches: Sequence[Stretch]) -> list[Tally]:
         for index, stretch in enumerate(stretches):
@@ -89,8 +90,8 @@ def _joined_state(groups: list[Group]) -> State:
         return groups[0].state()
     motion = np.empty((3, sum(len(group.system.radius) for group in groups), 3))
     columns, touches = width(groups[0].system.makeup.history), []
-    pairs = _Pile(sum(contacts.count[0] for group in groups for contacts in group.pairs), columns)
-    walls = _Pile(sum(contacts.count[0] for group in groups for contacts in group.walls), columns)
+    pairs = _Pile(sum(live_count(contacts) for group in groups for contacts in group.pairs), columns)
+    walls = _Pile(sum(live_count(contacts) for group in groups for contacts in group.walls), columns)
     first = 0
     for group in groups:
         part = group.state()

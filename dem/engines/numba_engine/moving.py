@@ -1,22 +1,26 @@
 """The motion of the shafts and of blocks of balls."""
 
+from numba.core import cgutils
+
 from dem.engines.numba_engine.contact_loops import raise_peak
-from dem.engines.numba_engine.layout import ANCHOR_ROW, BALL_ROW, HEAT, LOAD_ROW, MOVE_LANES, SHAFT_TORQUES
-from dem.native.lanes import Index, Lanes, Pointer, Value, on_lanes
-from dem.physics.algebra import Vec3, dot, where
+from dem.engines.numba_engine.layout import BALL_ROW, HEAT, LANES, LOAD_ROW, SHAFT_TORQUES
+from dem.native.lanes import Index, Lanes, Pointer, on_lanes
+from dem.native.masks import bits
+from dem.pair_search import SPHERE_ROW
+from dem.physics.algebra import Vec3, dot
 from dem.physics.motion import Ball, Load, move
 from dem.physics.records import Record, flatten, unflatten, width
-from dem.physics.shafts import Controls, Frame, FrameStep, in_drum_axes, turn_shafts
+from dem.physics.shafts import Controls, Frame, FrameStep, turn_shafts
 
 
 @on_lanes(1)
-def step_frame(lanes: Lanes, frame: Pointer, controls: Pointer) -> None:
+def step_frame(lanes: Lanes, frame: Pointer, controls: Pointer, after: Pointer) -> None:
     torques = lanes.broadcast(lanes.at(frame, SHAFT_TORQUES), 2)
     turned = turn_shafts(_uniform(lanes, Frame, frame), _uniform(lanes, Controls, controls), *torques)
-    lanes.store_columns(frame, flatten(turned))
+    lanes.store_columns(after, flatten(turned))
 
 
-@on_lanes(MOVE_LANES)
+@on_lanes(LANES, counts=True)
 def move_balls(
     lanes: Lanes,
     first: Index,
@@ -26,31 +30,36 @@ def move_balls(
     anchors: Pointer,
     frame: Pointer,
     peaks: Pointer,
-) -> Value:
-    """Moves a block of balls and clears their loads. Returns how many have outrun the contact lists."""
-    indices = lanes.run_of(first, end)
-    ball_rows, load_rows, anchor_rows = (
-        [lanes.at(table, index, stride) for index in indices]
-        for table, stride in ((balls, BALL_ROW), (loads, LOAD_ROW), (anchors, ANCHOR_ROW))
-    )
-    row = lanes.gather(ball_rows, BALL_ROW)
-    load = unflatten(Load, lanes.gather(load_rows, LOAD_ROW))
-    *anchor, allowance = lanes.gather(anchor_rows, ANCHOR_ROW)
-    ball = move(unflatten(Ball, row), load, _uniform(lanes, FrameStep, lanes.at(frame, width(Frame))))
+) -> Index:
+    """Moves a run of balls and clears their loads. Returns 0 if each is still inside its anchor's sphere."""
+    builder, step = lanes.builder, _uniform(lanes, FrameStep, lanes.at(frame, width(Frame)))
+    every = end.type((1 << LANES) - 1)
+    inside = cgutils.alloca_once_value(builder, every)
 
-    lanes.scatter(ball_rows, [*flatten(ball), row[HEAT] + load.heat])
-    lanes.scatter(load_rows, [0.0] * LOAD_ROW)
-    raise_peak(lanes, peaks, 1, load.stiffness * ball.inverse_mass)
-    moved = ball.position - Vec3(*anchor)
-    return lanes.total(where(dot(moved, moved) < allowance * allowance, 0.0, 1.0))
+    def move_block(indices: list[Index]) -> None:
+        ball_rows, load_rows, anchor_rows = (
+            [lanes.at(table, index, stride) for index in indices]
+            for table, stride in ((balls, BALL_ROW), (loads, LOAD_ROW), (anchors, SPHERE_ROW))
+        )
+        row = lanes.gather(ball_rows, BALL_ROW)
+        load = unflatten(Load, lanes.gather(load_rows, LOAD_ROW))
+        *anchor, reach = lanes.gather(anchor_rows, SPHERE_ROW)
+        ball = move(unflatten(Ball, row), load, step)
 
+        lanes.scatter(ball_rows, [*flatten(ball), row[HEAT] + load.heat])
+        lanes.scatter(load_rows, [0.0] * LOAD_ROW)
+        raise_peak(lanes, peaks, 1, load.stiffness * ball.inverse_mass)
+        moved, margin = ball.position - Vec3(*anchor), reach - ball.radius
+        builder.store(
+            builder.and_(builder.load(inside), bits(lanes, dot(moved, moved) < margin * margin)), inside
+        )
 
-@on_lanes(1)
-def passed_walls(lanes: Lanes, ball: Pointer, anchor: Pointer, frame: Pointer) -> Value:
-    """1 if the ball has outrun the lists in the drum's axes, where the turning walls stand still."""
-    *place, allowance = lanes.broadcast(anchor, ANCHOR_ROW)
-    moved = in_drum_axes(_uniform(lanes, Vec3, ball), _uniform(lanes, Frame, frame)) - Vec3(*place)
-    return lanes.first(where(dot(moved, moved) < allowance * allowance, 0.0, 1.0))
+    whole = builder.sub(end, builder.and_(builder.sub(end, first), end.type(LANES - 1)))
+    with cgutils.for_range_slice(builder, first, whole, end.type(LANES)) as (start, _):
+        move_block([builder.add(start, end.type(lane)) for lane in range(LANES)])
+    with builder.if_then(builder.icmp_signed("<", whole, end)):
+        move_block(lanes.run_of(whole, end))
+    return builder.xor(builder.load(inside), every)
 
 
 def _uniform(lanes: Lanes, kind: type[Record], row: Pointer) -> Record:

@@ -1,28 +1,36 @@
 """The step loop of one thread."""
 
+import numpy as np
+
 from dem.engines.numba_engine.barrier import meet, vote
+from dem.engines.numba_engine.choosing import choose_pairs, choose_walls
 from dem.engines.numba_engine.layout import (
-    LANES,
+    BALL_ROW,
     LOAD_ROW,
-    MOVE_LANES,
     SHAFT_TORQUES,
+    STRIP,
     WALL_SHAPE,
     WALL_TORQUE,
     Bed,
     ContactList,
+    Counters,
     Tile,
 )
-from dem.engines.numba_engine.moving import move_balls, passed_walls, step_frame
-from dem.engines.numba_engine.pruning import drop_anchors, prune
+from dem.engines.numba_engine.margins import drop_anchors, margins_are_spent
+from dem.engines.numba_engine.moving import move_balls, step_frame
+from dem.engines.numba_engine.relisting import relist
 from dem.mesh_grid import MeshGrids
 from dem.mesh_touches import find_touches
-from dem.native.jit import kernel
+from dem.native.jit import compiled, inlined, kernel
 from dem.native.routines import call_routine
 from dem.physics.triangles import TOUCHES
 from dem.physics.walls import MESH
+from dem.system import Floats
+
+BROKEN, CRAMPED, STALE = np.arange(3)  # the ballots; plain numbers would each compile a vote of their own
 
 
-@kernel
+@compiled
 def step_tile(
     bed: Bed,
     tile: Tile,
@@ -32,52 +40,94 @@ def step_tile(
     steps: int,
     stale: bool,
     free_shafts: bool,
-) -> tuple[int, int, bool]:
-    """Step until done, or until the candidates are outrun. Every tile of the bed must run this at once.
+    wanted: Counters,
+) -> tuple[int, bool]:
+    """Step until done, or until the bed breaks or a list is too short. Every tile must run this at once.
 
-    Returns the steps taken, the prunings made, and whether the lists are now stale.
+    Returns the steps taken and whether the lists are now stale. `wanted` takes the lengths that they need.
     """
-    prunings = 0
-    for step in range(steps):
+    left = steps
+    while left:
         if stale:
-            if vote(
-                bed.signals, tile.team, tile.number, 0, drop_anchors(bed, tile) | _passed_walls(bed, tile)
-            ):
-                return step, prunings, True
-            for side in range(2):
-                prune(bed, tile, walls if side else pairs, side == 1, meshes)
-            prunings += 1
-        if meshes is not None:
-            _find_touches(bed, tile, walls, meshes)
-        touch_pairs(bed, tile, pairs)
-        touch_walls(bed, tile, walls)
+            if vote(bed.signals, tile.team, tile.number, BROKEN, not drop_anchors(bed, tile)):
+                break
+            fits = relist(bed, tile, pairs, walls, meshes, wanted)
+            if vote(bed.signals, tile.team, tile.number, CRAMPED, not fits):
+                break
+        taken, stale = _step_until_stale(bed, tile, pairs, walls, meshes, left, free_shafts)
+        left -= taken
+    return steps - left, stale
+
+
+@kernel
+def _step_until_stale(
+    bed: Bed,
+    tile: Tile,
+    pairs: ContactList,
+    walls: ContactList,
+    meshes: MeshGrids | None,
+    steps: int,
+    free_shafts: bool,
+) -> tuple[int, bool]:
+    """Contacts are sorted by their lower ball, so a strip has all its loads once its own are summed.
+
+    It can then move, unless another tile reads it or the shafts' motion waits for the whole bed's torque.
+    """
+    low, high = (tile.end, tile.end) if free_shafts else (tile.interior[0], tile.interior[1])
+    for step in range(steps):
+        step_frame(tile.frame, bed.controls, tile.ahead)
+        strayed = False
+        for strip in range(len(pairs.strips) - 1):
+            touch_pairs(bed, tile, pairs, choose_pairs(bed, pairs, strip))
+            if meshes is not None:
+                _find_touches(bed, tile, walls, strip, meshes)
+            touch_walls(bed, tile, walls, choose_walls(bed, tile, walls, strip))
+            first = tile.first + strip * STRIP
+            strayed |= move(bed, tile, max(first, low), min(first + STRIP, high))
         meet(bed.signals, tile.team)
         if free_shafts:
             _sum_shaft_torques(bed, tile)
-        step_frame(tile.frame, bed.controls)
-        stale = vote(bed.signals, tile.team, tile.number, 1, _move(bed, tile) | _passed_walls(bed, tile))
+            step_frame(tile.frame, bed.controls, tile.ahead)
+        strayed |= move(bed, tile, tile.first, low) | move(bed, tile, high, tile.end)
+        for column in range(SHAFT_TORQUES):
+            tile.frame[column] = tile.ahead[column]
+        stale = vote(bed.signals, tile.team, tile.number, STALE, strayed | margins_are_spent(bed, tile))
         _tally_walls(bed, tile)
-    return steps, prunings, stale
+        if stale:
+            return step + 1, True
+    return steps, False
 
 
-@kernel
-def touch_pairs(bed: Bed, tile: Tile, pairs: ContactList) -> None:
-    links, blocks, count = pairs.links, pairs.blocks, (pairs.count[0] + LANES - 1) // LANES
-    totals = bed.loads, bed.part_heat, tile.peaks
-    call_routine(bed.routines[0], links, blocks, count, bed.balls, bed.ball_law, bed.controls, *totals)
+@inlined
+def touch_pairs(bed: Bed, tile: Tile, pairs: ContactList, blocks: int) -> None:
+    contacts, totals = (pairs.links, pairs.rows, pairs.chosen, blocks), (bed.loads, bed.part_heat, tile.peaks)
+    call_routine(bed.routines[0], *contacts, bed.balls, bed.ball_law, bed.controls, *totals)
 
 
-@kernel
-def touch_walls(bed: Bed, tile: Tile, walls: ContactList) -> None:
-    links, blocks, count = walls.links, walls.blocks, (walls.count[0] + LANES - 1) // LANES
+@inlined
+def touch_walls(bed: Bed, tile: Tile, walls: ContactList, blocks: int) -> None:
+    contacts = walls.links, walls.rows, walls.chosen, blocks
     others = bed.loads, bed.part_heat, tile.peaks, bed.walls, tile.frame, bed.touches, bed.touch_numbers
-    call_routine(bed.routines[1], links, blocks, count, bed.balls, bed.wall_law, bed.controls, *others)
+    call_routine(bed.routines[1], *contacts, bed.balls, bed.wall_law, bed.controls, *others)
+
+
+@inlined
+def move(bed: Bed, tile: Tile, first: int, end: int) -> bool:
+    """Returns whether a ball has outrun the lists."""
+    return first < end and _move(first, end, bed.balls, bed.loads, bed.anchors, tile.ahead, tile.peaks)
 
 
 @kernel
-def _find_touches(bed: Bed, tile: Tile, walls: ContactList, meshes: MeshGrids) -> None:
-    for index in range(walls.count[0]):
-        ball, wall = walls.links[index, 0], walls.links[index, 1]
+def _move(
+    first: int, end: int, balls: Floats, loads: Floats, anchors: Floats, frame: Floats, peaks: Floats
+) -> bool:
+    return move_balls(first, end, balls, loads, anchors, frame, peaks) != 0
+
+
+@inlined
+def _find_touches(bed: Bed, tile: Tile, walls: ContactList, strip: int, meshes: MeshGrids) -> None:
+    for index in range(walls.strips[strip], walls.strips[strip + 1]):
+        ball, wall = walls.links[index, 0] // BALL_ROW, walls.links[index, 1] // bed.walls.shape[1]
         mesh, touch = divmod(bed.touch_numbers[wall], TOUCHES)
         if bed.walls[wall, WALL_SHAPE] == MESH and touch == 0:
             find_touches(
@@ -85,7 +135,7 @@ def _find_touches(bed: Bed, tile: Tile, walls: ContactList, meshes: MeshGrids) -
             )
 
 
-@kernel
+@inlined
 def _sum_shaft_torques(bed: Bed, tile: Tile) -> None:
     rotor = drum = 0.0
     for row in range(len(bed.on_drum)):
@@ -95,24 +145,7 @@ def _sum_shaft_torques(bed: Bed, tile: Tile) -> None:
     tile.frame[SHAFT_TORQUES], tile.frame[SHAFT_TORQUES + 1] = rotor, drum
 
 
-@kernel
-def _move(bed: Bed, tile: Tile) -> bool:
-    strayed = 0.0
-    for first in range(tile.first, tile.end, MOVE_LANES):
-        strayed += move_balls(first, tile.end, bed.balls, bed.loads, bed.anchors, tile.frame, tile.peaks)
-    return strayed > 0
-
-
-@kernel
-def _passed_walls(bed: Bed, tile: Tile) -> bool:
-    """Whether a ball has outrun the candidates among the turning walls."""
-    strayed = 0.0
-    for ball in range(tile.first, min(tile.end, len(bed.drum_anchors))):
-        strayed += passed_walls(bed.balls[ball], bed.drum_anchors[ball], tile.frame)
-    return strayed > 0
-
-
-@kernel
+@inlined
 def _tally_walls(bed: Bed, tile: Tile) -> None:
     for row in range(tile.first_sum, tile.end_sum):
         total, load = bed.wall_sums[row], bed.loads[len(bed.anchors) + row]

@@ -1,0 +1,127 @@
+"""Which listed contacts touch in this step. A test costs about a tenth of working out the forces."""
+
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils
+from numpy.typing import NDArray
+
+from dem.engines.numba_engine.layout import (
+    FIRST_BODY,
+    LANES,
+    LINK_ROW,
+    PAST_ROUNDING,
+    SECOND_BODY,
+    Bed,
+    ContactList,
+    Tile,
+)
+from dem.native.jit import inlined, kernel
+from dem.native.lanes import QUAD, Index, Lanes, Pointer, on_lanes
+from dem.native.masks import BYTE, append_set, bits
+from dem.native.routines import call_routine
+from dem.physics.algebra import Vec3, dot
+
+NARROW_MARGIN = 0.1
+"""In smallest radii. Below it nearly every listed wall is touched, so testing them would not pay."""
+
+
+@inlined
+def choose_pairs(bed: Bed, pairs: ContactList, strip: int) -> int:
+    """Returns the blocks that the chosen ones fill."""
+    first, end = pairs.strips[strip], pairs.strips[strip + 1]
+    _test_pairs(pairs.links, first // BYTE, (end + BYTE - 1) // BYTE, bed.balls, pairs.touching)
+    return _choose(pairs, first, end)
+
+
+@inlined
+def choose_walls(bed: Bed, tile: Tile, walls: ContactList, strip: int) -> int:
+    first, end = walls.strips[strip], walls.strips[strip + 1]
+    low, high = first // BYTE, (end + BYTE - 1) // BYTE
+    if tile.margins[0].least < NARROW_MARGIN and not bed.touches.shape[1]:
+        walls.touching[low:high] = 255
+        return _choose(walls, first, end)
+    for byte in range(high - low):
+        _append(walls.chosen, byte * BYTE, 255, (low + byte) * BYTE * LINK_ROW)
+    contacts = walls.links, walls.gaps, walls.chosen, (high - low) * BYTE // LANES
+    call_routine(bed.routines[2], *contacts, bed.balls, bed.walls, tile.frame, bed.touches, bed.touch_numbers)
+    for byte in range(high - low):
+        walls.touching[np.uint32(low + byte)] = _negative(walls.gaps, byte)
+    return _choose(walls, first, end)
+
+
+@kernel
+def _choose(contacts: ContactList, first: int, end: int) -> int:
+    """List those of a run that touch or have just parted, and clear the history of the new ones.
+
+    A parted contact takes one more step, in which what its springs held becomes heat. The listing is kept
+    apart from the tests, which it would hold up with stores that wait for their results.
+    """
+    live, touching, low, high = contacts.live, contacts.touching, first // BYTE, end // BYTE
+    earlier, later = (1 << first % BYTE) - 1, 255 << end % BYTE
+    kept_low, kept_high = live[low] & earlier, live[high] & later
+    for flags in (live, touching):
+        flags[low] &= ~earlier
+        flags[high] &= ~later
+    chosen, new, count, fresh = contacts.chosen[0], contacts.chosen[1], 0, 0
+    for byte in range(np.uint32(low), np.uint32(high + 1)):
+        now, before = touching[byte], live[byte]
+        live[byte] = now
+        count = _append(chosen, count, now | before, byte * BYTE * LINK_ROW)
+        fresh = _append(new, fresh, now & ~before, byte * BYTE * LINK_ROW)
+    live[low] |= kept_low
+    live[high] |= kept_high
+    for index in range(np.uint32(fresh)):
+        _clear_row(contacts.rows, new[index] // LINK_ROW, contacts.rows.shape[1])
+    return _blocks_of(contacts, chosen, count)
+
+
+@inlined
+def _blocks_of(contacts: ContactList, chosen: NDArray[np.uint32], count: int) -> int:
+    """Fill the last block of the chosen contacts with idle lanes, and return the number of blocks."""
+    for lane in range(LANES):
+        chosen[np.uint32(count + lane)] = (len(contacts.links) - 1) * LINK_ROW
+    return (count + LANES - 1) // LANES
+
+
+@on_lanes(QUAD)
+def _clear_row(lanes: Lanes, rows: Pointer, row: Index, columns: Index) -> None:
+    _write_row(lanes, None, lanes.at(rows, row, columns), columns)
+
+
+@on_lanes(QUAD)
+def copy_row(lanes: Lanes, rows: Pointer, source: Index, target: Index, columns: Index) -> None:
+    _write_row(lanes, lanes.at(rows, source, columns), lanes.at(rows, target, columns), columns)
+
+
+def _write_row(lanes: Lanes, source: Pointer | None, target: Pointer, columns: Index) -> None:
+    """Quad by quad: a loop would be compiled into a call, which costs more than a row."""
+    for column in range(0, 2 * QUAD, QUAD):
+        with lanes.builder.if_then(lanes.builder.icmp_signed("<", columns.type(column), columns)):
+            values = [0.0] if source is None else lanes.load_columns(lanes.at(source, column), 1)
+            lanes.store_columns(lanes.at(target, column), values)
+
+
+@on_lanes(1, counts=True)
+def _append(lanes: Lanes, items: Pointer, count: Index, byte: Index, first: Index) -> Index:
+    return append_set(lanes, items, count, byte, first, LINK_ROW)
+
+
+@on_lanes(BYTE, counts=True)
+def _negative(lanes: Lanes, values: Pointer, byte: Index) -> Index:
+    return bits(lanes, lanes.load_columns(lanes.at(values, byte, BYTE), 1)[0] < 0.0)
+
+
+@on_lanes(BYTE)
+def _test_pairs(
+    lanes: Lanes, links: Pointer, first: Index, end: Index, balls: Pointer, touching: Pointer
+) -> None:
+    builder = lanes.builder
+    with cgutils.for_range(builder, end, start=first) as loop:
+        block = lanes.at(links, loop.index, BYTE * LINK_ROW)
+        a, b = (
+            [lanes.at(balls, lanes.index(block, lane * LINK_ROW + body)) for lane in range(BYTE)]
+            for body in (FIRST_BODY, SECOND_BODY)
+        )
+        *apart, radii = lanes.gather_sum(a, b, (-1, -1, -1, 1))
+        now = bits(lanes, dot(Vec3(*apart), Vec3(*apart)) < PAST_ROUNDING * radii * radii)
+        builder.store(builder.trunc(now, ir.IntType(BYTE)), lanes.at(touching, loop.index))
