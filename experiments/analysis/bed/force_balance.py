@@ -7,6 +7,7 @@ With T(a) the force across the cylinder of radius a, the outward load on each sh
 The published model keeps the first term alone.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -34,9 +35,13 @@ class ForceBalance:
     @classmethod
     def of(cls, recording: Recording, frames: Sequence[int]) -> "ForceBalance":
         region = bed_region(recording, map(recording.__getitem__, frames))
-        fine = Grid.spaced(region, 2 * float(recording.radius.min()) / CELLS_PER_DIAMETER)
-        cells = (min(fine.cells[R], MOST_CELLS_ACROSS), 1, min(fine.cells[Z], MOST_CELLS_ACROSS))
-        return cls(coarse_grain(samples(recording, frames, images(recording)), Grid(region, cells), 0.0))
+        spacing = 2 * float(recording.radius.min()) / CELLS_PER_DIAMETER
+        across, along = (
+            min(math.ceil(length / spacing - 1e-9), MOST_CELLS_ACROSS)
+            for length in (region.outer - region.inner, region.top - region.bottom)
+        )
+        grid = Grid(region, (across, 1, along))
+        return cls(coarse_grain(samples(recording, frames, images(recording)), grid, 0.0))
 
     @property
     def radii(self) -> Floats:

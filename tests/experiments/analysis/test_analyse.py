@@ -105,6 +105,13 @@ def test_odd_beds_are_analysed_and_shown(settings, tmp_path):
     assert found.figure().axes
 
 
+def test_fine_shot_is_analysed(tmp_path):
+    fine = {"balls.diameter_mm": 1, "balls.mass_kg": 2e-4, "solver.revolutions": 0.5}
+    result = record(run, CLUTCH | fine | {"output.frames_per_revolution": 0}, tmp_path)
+    fields = analyse(result).fields
+    assert float((fields.density * fields.volume).sum()) == pytest.approx(result.system.mass.sum())
+
+
 def test_an_open_bed_driven_by_its_drum_is_counted_once_and_keeps_the_solvers_sign(tmp_path):
     shape = {"rotor.vane_tip_gap_mm": 7, "drive.input": "drum", "solver.revolutions": 2, "drive.slip": 0.5}
     result = record(run, CLUTCH | shape, tmp_path)
