@@ -31,6 +31,9 @@ from experiments.simulate import resume as resume
 from experiments.simulate import run as run
 from experiments.simulate import transient as transient
 from experiments.studies.calibration.calibrate import calibrate as calibrate
+from experiments.studies.fine_shot.extrapolate import extrapolate as extrapolate
+from experiments.studies.fine_shot.extrapolate import extrapolate_cost as extrapolate_cost
+from experiments.studies.fine_shot.extrapolation import Extrapolation as Extrapolation
 from experiments.studies.porosity_curve import PorosityCurve as PorosityCurve
 from experiments.studies.porosity_curve import porosity_curve as porosity_curve
 from experiments.studies.validation.oil_study import validate_in_oil as validate_in_oil

@@ -25,6 +25,7 @@ COMMANDS = [
     "resume",
     "sweep",
     "status",
+    "extrapolate",
     "analyse",
     "view",
     "export",

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from dem.errors import InputError
 from experiments.display import as_text
 from experiments.results.plotting import plot_path
 
@@ -40,6 +41,15 @@ Plot = Annotated[
     typer.Option(metavar="FILE", callback=_checked_plot, help="Also save the plot as .png, .svg or .pdf."),
 ]
 PlotFormat = Annotated[str | None, typer.Option(metavar="NAME", help="Save the plots as png, svg or pdf.")]
+DryRun = Annotated[
+    bool, typer.Option("--dry-run", help="Check every case, estimate time and disk, and stop.")
+]
+Slurm = Annotated[
+    bool, typer.Option("--slurm", help="Submit a job array, with the settings in ./slurm.toml if it exists.")
+]
+SlurmFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Submit a job array with these settings.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 
@@ -47,6 +57,15 @@ def read_case(file: Path | None, settings: list[str] | None) -> "Case":
     from experiments.case.reading import load_case, parse_settings
 
     return load_case(file, parse_settings(settings or ()))
+
+
+def read_diameters(text: str | None) -> list[float] | None:
+    if text is None:
+        return None
+    try:
+        return [float(word) for word in text.strip("[] ").replace(",", " ").split()]
+    except ValueError:
+        raise InputError(f"--diameters {text}: give sizes in mm, such as 4,6,8 or 2.5,5") from None
 
 
 def print_json(findings: dict[str, Any]) -> None:

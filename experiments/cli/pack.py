@@ -59,7 +59,7 @@ def command(
     with shown_progress() as progress:
         found = porosity_curve(
             checked,
-            diameters_mm=None if diameters is None else _sizes(diameters),
+            diameters_mm=options.read_diameters(diameters),
             rings=rings,
             out=out,
             engine=engine,
@@ -70,10 +70,3 @@ def command(
     folder = found.folder
     plot = plot or (folder := folder or make_folder(out, "curve")) / CURVE_PLOT
     options.show(found, as_json, plot, folder=folder)
-
-
-def _sizes(text: str) -> list[float]:
-    try:
-        return [float(word) for word in text.strip("[] ").replace(",", " ").split()]
-    except ValueError:
-        raise InputError(f"--diameters {text}: give sizes in mm, such as 4,6,8 or 2.5,5") from None

@@ -24,17 +24,10 @@ def command(
         int | None, typer.Option(metavar="N", help="CPU threads for each case; with --jobs, 1 by default.")
     ] = None,
     engine: options.Engine = "auto",
-    dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Check every case, estimate time and disk, and stop.")
-    ] = False,
+    dry_run: options.DryRun = False,
     retry_failed: Annotated[bool, typer.Option("--retry-failed", help="Run the failed cases again.")] = False,
-    slurm: Annotated[
-        bool,
-        typer.Option("--slurm", help="Submit a job array, with the settings in ./slurm.toml if it exists."),
-    ] = False,
-    slurm_settings: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Submit a job array with these settings.")
-    ] = None,
+    slurm: options.Slurm = False,
+    slurm_settings: options.SlurmFile = None,
     no_wait: Annotated[bool, typer.Option("--no-wait", help="Return once the array is submitted.")] = False,
     plot_format: options.PlotFormat = None,
     as_json: options.Json = False,

@@ -33,7 +33,7 @@ def pinch_warnings(case: Case) -> list[str]:
     return [
         f"{name} is {gap / MM:.4g} mm, where balls of {max(caught) / MM:.4g} mm can be drawn in and pinched: "
         "the torque then depends on solver.stiffness_scale"
-        for name, gap in _gaps(case).items()
+        for name, gap in gaps(case).items()
         if (caught := [size for size in case.balls.diameters if low * size < gap <= high * size])
     ]
 
@@ -71,13 +71,13 @@ def require_chambers(case: Case, what: str, instead: str) -> None:
         )
 
 
-def _gaps(case: Case) -> dict[str, float]:
+def gaps(case: Case) -> dict[str, float]:
     """In m, where a vane passes the drum."""
     drum, rotor = case.drum, case.rotor
-    gaps = {"rotor.vane_tip_gap_mm": rotor.vane_tip_gap_mm, "rotor.vane_side_gap_mm": rotor.vane_side_gap_mm}
+    found = {"rotor.vane_tip_gap_mm": rotor.vane_tip_gap_mm, "rotor.vane_side_gap_mm": rotor.vane_side_gap_mm}
     if drum.ribs:
-        gaps["the gap between vanes and ribs"] = rotor.vane_tip_gap_mm - drum.rib_height_mm
-    return {name: gap * MM for name, gap in gaps.items() if rotor.vanes}
+        found["the gap between vanes and ribs"] = rotor.vane_tip_gap_mm - drum.rib_height_mm
+    return {name: gap * MM for name, gap in found.items() if rotor.vanes}
 
 
 def _check_vanes(case: Case) -> None:

@@ -48,7 +48,7 @@ def _torque_test(case: Case, summary: Summary) -> tuple[list[Block], Facts]:
         drive = f"with the drum driven {drive}"
     if "vanes" in labels and ("rotor_mesh" in labels or not case.rotor.vanes):
         labels["vanes"] = "on the rotor"
-    digits = _decimals(torque["total"])
+    digits = torque_decimals(torque["total"])
     rows = [
         (label, f"{torque[name]:z{digits + 4}.{digits}f}{_give_or_take(interval[name], digits)} N m")
         for name, label in labels.items()
@@ -126,7 +126,7 @@ def _every_key(case: Case, summary: Summary) -> tuple[list[Block], Facts]:
     return [], [(key, f"{v:.6g}" if isinstance(v, float) else str(v)) for key, v in leaves(summary)]
 
 
-def _decimals(torque: float) -> int:
+def torque_decimals(torque: float) -> int:
     """Three, or more for the small torque of a bench-top drum."""
     return next((digits for digits in (3, 4, 5, 6) if abs(torque) >= 10.0 ** (2 - digits)), 3)
 

@@ -7,13 +7,14 @@ from pathlib import Path
 
 import pytest
 
-from experiments import InputError, load_result, sweep
+from experiments import InputError, extrapolate, load_result, load_sweep, sweep
 from experiments.batch.cases import checked_task
 from experiments.batch.slurm import arrays
 from experiments.batch.slurm.settings import load_slurm_settings
 from experiments.results.lock import holder
 from tests.experiments.batch.helpers import (
     ROOT,
+    TINY,
     clutch_dem,
     start,
     stored_bits,
@@ -67,6 +68,32 @@ def test_an_array_with_a_requeued_task_gives_the_local_table(cluster, tmp_path):
     assert {"Restarts=1", "TimeLimit=00:09:00", "MinMemoryNode=1G", "Partition=test"} <= set(job.split())
     assert table(out) == table(local)
     assert stored_bits(longest / "result.h5") == stored_bits(local / "cases" / longest.name / "result.h5")
+
+
+def test_one_cases_chambers_spread_over_an_array_and_pool_into_one_answer(cluster, tmp_path):
+    study = write_study(tmp_path, "seeds = 2", {"solver.chambers": 1})
+    words = ("sweep", study, "--out", "out", "--slurm", "--json")
+    pooled = json.loads(clutch_dem(*words, env=cluster.environment, cwd=tmp_path).stdout)["pooled"]
+    assert len(list(tmp_path.glob("out/slurm/*_log.out"))) == 2, "a task for each chamber"
+    found = load_sweep(tmp_path / "out")
+    first, second = found.column("torque_nm.total")
+    student = 12.706  # closed-form, one degree of freedom
+    assert (pooled["seeds"], pooled["balls"]) == (2, 3 * pooled["simulated_balls"])
+    assert pooled["torque_nm.total"] == pytest.approx((first + second) / 2)
+    assert pooled["torque_ci95_nm.total"] == pytest.approx(student * abs(first - second) / 2, rel=1e-4)
+    assert f"2  {pooled['torque_nm.total']:.2f}" in re.sub(" {2,}", "  ", str(found))
+
+
+@pytest.mark.slow
+def test_an_extrapolation_runs_as_an_array(cluster, tmp_path):
+    (tmp_path / "slurm.toml").write_text("array_size = 2\nmemory_gb = 1")
+    settings = TINY | {"balls.diameter_mm": 0.35}
+    words = [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
+    words += ["--diameters", "8,7,6.5,6,5.5", "--out", "out", "--slurm", "--json"]
+    ended = clutch_dem("extrapolate", *words, env=cluster.environment, cwd=tmp_path)
+    here = extrapolate(None, settings, diameters_mm=[8, 7, 6.5, 6, 5.5], out=tmp_path / "here", jobs=1)
+    assert json.loads(ended.stdout) == here.summary | {"folder": "out"}
+    assert len(list(tmp_path.glob("out/slurm/*_log.out"))) == 2
 
 
 def submit_endless(cluster, folder, settings, **variables):

@@ -1,0 +1,1 @@
+"""The torque of shot too fine to simulate, from runs of ever smaller balls."""
