@@ -26,7 +26,7 @@ def close_pairs(position: Floats, reach: Floats, chamber: Indices, of: slice = s
     Only pairs with a ball in the run `of` are found, so that threads can share a search.
     """
     first, end, _ = of.indices(len(position))
-    return overlapping_pairs(*_plain(position, reach, chamber), first, end)
+    return overlapping_pairs(*_plain(position, reach, chamber), first, end, np.empty(0, np.uint32))
 
 
 def close_walls(

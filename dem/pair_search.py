@@ -4,7 +4,7 @@ The cells suit the usual sphere. Each pair is found by its larger sphere, which 
 so a few large or fast balls do not slow the search of the rest.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +23,9 @@ CELLS_ALONG_Z = 2
 MOST_CELLS_PER_SPHERE = 8
 STRIDE = 2 * BYTE
 """Spheres tested at once. Most runs are no longer, so the processor foresees the loop's end."""
-Slots = NDArray[np.uint32]
+USUAL_PAIRS = 9
+SCRATCH_PER_SPHERE = 2 * USUAL_PAIRS + 2 + MOST_CELLS_PER_SPHERE + 1 + 2 * SPHERE_ROW + 1
+Slots: TypeAlias = NDArray[np.uint32]
 
 
 class Grid(NamedTuple):
@@ -38,31 +40,44 @@ class Grid(NamedTuple):
 
 
 @compiled
-def overlapping_pairs(spheres: Floats, chamber: Indices, first: int, end: int) -> Indices:
-    """Sorted rows (i, j), i < j, of one chamber, of which at least one lies in the run `first` to `end`."""
+def overlapping_pairs(spheres: Floats, chamber: Indices, first: int, end: int, scratch: Slots) -> Indices:
+    """Sorted rows (i, j), i < j, of one chamber, of which at least one lies in the run `first` to `end`.
+
+    It works in `scratch` as far as that goes, and the rows may lie in it. Fresh memory would cost a large
+    search as much as the search itself.
+    """
     if first == end:
         return np.empty((0, 2), np.int32)
-    grid = _grid_round(spheres, first, end)
-    slots, slot, count = len(grid.members), 0, 0
-    found = np.empty((2, 8 * slots + 2 * STRIDE), np.uint32)
-    while True:
-        slot, count = _scan(grid, slot, found, count)
-        if slot == slots:
-            break
+    flat, scratch = _taken(scratch, 2 * (USUAL_PAIRS * len(spheres) + 2 * STRIDE))
+    starts, scratch = _taken(scratch, 2 * (len(spheres) + 1))
+    grid = _grid_round(spheres, first, end, starts, scratch)
+    found = flat.reshape(2, -1)
+    slot, count = _scan(grid, 0, found, 0)
+    while slot < len(grid.members):
         larger = np.empty((2, 2 * found.shape[1]), np.uint32)
         for index in range(count):
             larger[0, index], larger[1, index] = found[0, index], found[1, index]
         found = larger
+        slot, count = _scan(grid, slot, found, count)
 
-    pairs, starts = np.empty((count + 1, 2), np.int32), np.zeros((2, len(spheres) + 1), np.uint32)
-    count = _name_and_count(grid.members, found, count, chamber, first, end, starts)
-    _sort(found, count, starts, np.empty((count, 2), np.uint32), pairs)
-    return pairs[:count]
+    starts[:] = 0
+    count = _name_and_count(grid.members, found, count, chamber, first, end, starts.reshape(2, -1))
+    pairs = found.view(np.int32).reshape(-1, 2)[:count]
+    _sort(found, count, starts.reshape(2, -1), _taken(scratch, 2 * count)[0].reshape(-1, 2), pairs)
+    return pairs
 
 
 @compiled
-def _grid_round(spheres: Floats, first: int, end: int) -> Grid:
-    """Of the spheres that reach into the box round those of the run."""
+def _taken(scratch: Slots, size: int) -> tuple[Slots, Slots]:
+    """Room for `size` items, and what is left of the scratch."""
+    if size > len(scratch):
+        return np.empty(size, np.uint32), scratch
+    return scratch[:size], scratch[size + size % 2 :]
+
+
+@compiled
+def _grid_round(spheres: Floats, first: int, end: int, cell: Slots, scratch: Slots) -> Grid:
+    """Of the spheres that reach into the box round those of the run. `cell` is scratch too."""
     low, high, mean = np.empty(3), np.empty(3), 0.0
     _bound(spheres, first, end, low, high)
     if not np.isfinite(low.sum() + high.sum()):
@@ -81,10 +96,12 @@ def _grid_round(spheres: Floats, first: int, end: int) -> Grid:
     for axis in range(3):
         sizes[axis] = int((high[axis] - low[axis]) * density[axis]) + 1
 
-    starts, cell = np.zeros(sizes[0] * sizes[1] * sizes[2] + 3, np.uint32), np.empty(len(spheres), np.uint32)
+    starts, scratch = _taken(scratch, sizes[0] * sizes[1] * sizes[2] + 3)
+    starts[:] = 0
     slots = _count_cells(spheres, low, high, density, sizes, cell, starts)
-    members, columns = np.empty(slots, np.uint32), np.zeros((SPHERE_ROW, slots + STRIDE))
-    grid = Grid(low, density, sizes, starts, members, columns)
+    members, scratch = _taken(scratch, slots)
+    columns, _ = _taken(scratch, 2 * SPHERE_ROW * (slots + STRIDE))
+    grid = Grid(low, density, sizes, starts, members, columns.view(np.float64).reshape(SPHERE_ROW, -1))
     _place(spheres, cell, grid)
     return grid
 

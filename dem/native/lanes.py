@@ -71,12 +71,12 @@ class Lanes:
         """An entry of an int32 array, widened for addressing."""
         return self.builder.zext(self.builder.load(self.at(pointer, offset)), _INT64)
 
-    def prefetch(self, pointer: Pointer, offset: int = 0) -> None:
-        """Ask for the cache line of an item that will be needed soon."""
+    def prefetch(self, pointer: Pointer, offset: int = 0, *, soon: bool = True) -> None:
+        """Ask for the cache line of an item: into the nearest cache if it is needed `soon`, or the next."""
         address = self.builder.bitcast(self.at(pointer, offset), cgutils.voidptr_t)
         signature = ir.FunctionType(ir.VoidType(), [address.type, _INT32, _INT32, _INT32])
         hint = cgutils.get_or_insert_function(self.builder.module, signature, "llvm.prefetch.p0")
-        self.builder.call(hint, [address, _INT32(0), _INT32(3), _INT32(1)])
+        self.builder.call(hint, [address, _INT32(0), _INT32(3 if soon else 2), _INT32(1)])
 
     def run_of(self, first: Index, end: Index) -> list[ir.Value]:
         """Consecutive indices, one a lane; lanes past the end repeat the last."""

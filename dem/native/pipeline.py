@@ -54,6 +54,7 @@ class Pipeline:
     def __init__(self, lanes: Lanes, stages: Stages) -> None:
         self.lanes, self.stages = lanes, stages[lanes.count]
         lanes.flags = ()
+        self.each_turn: Callable[[ir.Value], None] = lambda block: None  # emits what a new block starts with
         self._nodes: list[_Node] = []
 
     def source(self, read: Reader, count: int, wait: int = 0) -> list[Traced]:
@@ -81,6 +82,7 @@ class Pipeline:
         before = _Stage(lanes, 0, blocks, ring, slots, {})
         steady = {node: before.value(node) for node in nodes if node.steady}
         with cgutils.for_range(builder, builder.add(blocks, _INT64(last))) as loop:
+            self.each_turn(loop.index)
             for number in range(last + 1):
                 block = builder.sub(loop.index, _INT64(number))
                 with builder.if_then(builder.icmp_unsigned("<", block, blocks), likely=True):

@@ -6,6 +6,7 @@ from typing import Any
 
 from dem.engines.numba_engine.layout import (
     BALL_ROW,
+    CACHE_LINE,
     FIRST_BODY,
     FIRST_LOAD,
     LANES,
@@ -40,9 +41,11 @@ from dem.physics.triangles import TOUCHES
 from dem.physics.walls import Wall, clearance_at, with_touch
 
 ADDED, FORCE_OPPOSED = (1.0,) * LOAD_ROW, (-1.0,) * 3 + (1.0,) * (LOAD_ROW - 3)
-PAIR_ARGUMENTS = (INTEGERS, REALS, INTEGERS, COUNT, *[REALS] * 6)
-WALL_ARGUMENTS = (*PAIR_ARGUMENTS, REALS, REALS, REALS, INTEGERS)
-GAP_ARGUMENTS = (*PAIR_ARGUMENTS[:5], *WALL_ARGUMENTS[-4:])
+PF, AHEAD, STREAM_LINES = "rlb", 4, (7, 6, 4, 2)
+_LIST, _WALLS = (INTEGERS, REALS, INTEGERS, COUNT), (REALS, REALS, REALS, INTEGERS)
+PAIR_ARGUMENTS = (*_LIST, *[REALS] * 6, COUNT.as_pointer())
+WALL_ARGUMENTS = (*_LIST, *[REALS] * 6, *_WALLS)
+GAP_ARGUMENTS = (*_LIST, REALS, *_WALLS)
 
 
 class ContactLoop:
@@ -114,6 +117,26 @@ class ContactLoop:
             layout,
             self.pipeline.source(lambda block: self.lanes.gather(self._own(block), count), count, wait=1),
         )
+
+    def look_ahead(self, blocks: Index, balls: Pointer, loads: Pointer, upcoming: Pointer) -> None:
+        """In a bed too large for the cache, fetch from memory while the arithmetic goes on."""
+        lanes, builder = self.lanes, self.lanes.builder
+        large = builder.icmp_unsigned("!=", builder.load(upcoming), COUNT(0))
+
+        def fetch(block: Index) -> None:
+            ahead = builder.add(block, COUNT(AHEAD))
+            with builder.if_then(builder.and_(large, builder.icmp_signed("<", ahead, blocks))):
+                for lane, row in enumerate(self._own(ahead)):
+                    lanes.prefetch(row)
+                    lanes.prefetch(self._linked(ahead, balls, SECOND_BODY, lane), BALL_ROW - 1)
+                    lanes.prefetch(self._linked(ahead, loads, SECOND_LOAD, lane))
+                for stream, lines in enumerate(STREAM_LINES):
+                    start, step = (builder.load(lanes.at(upcoming, 2 * stream + i)) for i in range(2))
+                    address = builder.inttoptr(builder.add(start, builder.mul(block, step)), REALS)
+                    for line in range(lines * LANES // 8):
+                        lanes.prefetch(address, line * CACHE_LINE // 8, soon=False)
+
+        self.pipeline.each_turn = fetch
 
     def apply(
         self,
@@ -192,8 +215,10 @@ def touch_pairs(
     loads: Pointer,
     part_heat: Pointer,
     peaks: Pointer,
+    upcoming: Pointer,
 ) -> None:
     loop = ContactLoop(makeup, alike, lanes, links, rows, chosen, _stages(makeup.ball_law))
+    loop.look_ahead(count, balls, loads, upcoming)
     a, b = loop.balls(balls, FIRST_BODY, SECOND_BODY)
     used, dt = makeup.used(loop.uniform(makeup.ball_law, law)), loop.uniform(Controls, controls).dt
     loop.apply(

@@ -25,7 +25,7 @@ from dem.engines.numba_engine.margins import LEAST_MARGINS
 from dem.engines.numba_engine.stepping import step_tile
 from dem.mesh_grid import grids_of
 from dem.mesh_touches import scratch_for, touch_rows
-from dem.pair_search import SPHERE_ROW
+from dem.pair_search import SCRATCH_PER_SPHERE, SPHERE_ROW
 from dem.physics.algebra import Vec3
 from dem.physics.contact_law import PartHeat
 from dem.physics.contacts import WallLoad
@@ -73,8 +73,9 @@ class Group:
     def _step(self, index: int, steps: int, free_shafts: bool) -> tuple[int, bool, bool]:
         """One tile's part. Returns the steps taken, whether its lists are stale, and whether they grew."""
         lists, wanted = (self.pairs[index], self.walls[index]), np.zeros(2, np.int64)
+        scratch = np.empty(SCRATCH_PER_SPHERE * len(self.system.radius), np.uint32)
         taken, stale = step_tile(
-            self.bed, self.tiles[index], *lists, self.meshes, steps, self.stale, free_shafts, wanted
+            self.bed, self.tiles[index], *lists, self.meshes, steps, self.stale, free_shafts, scratch, wanted
         )
         self.pairs[index], self.walls[index] = map(with_room, lists, wanted.tolist())
         return taken, stale, self.pairs[index] is not lists[0] or self.walls[index] is not lists[1]
@@ -137,7 +138,13 @@ class Group:
             row = aligned((SHAFT_TORQUES + 2,))
             row[: width(Frame)] = frame
             spans = int(starts[low]), int(starts[high]), low * self.walls_each, high * self.walls_each
-            own = aligned(row.shape), np.zeros(1, MARGINS), np.zeros(2, np.int64), aligned((2, LANES))
+            own = (
+                aligned(row.shape),
+                np.zeros(1, MARGINS),
+                np.zeros(2, np.int64),
+                aligned((4, 2), np.int64),
+                aligned((2, LANES)),
+            )
             tiles.append(Tile(number, len(cuts) - 1, *spans, row, *own, *scratch_for(self.meshes)))
         return tiles
 

@@ -120,6 +120,7 @@ class Tile(NamedTuple):
     ahead: Floats  # the same, a step on, if the shafts are prescribed
     margins: NDArray[np.void]  # (1,) of MARGINS
     interior: Counters  # the run of its balls that no other tile reads
+    upcoming: Counters  # (4, 2): addresses to fetch from, and the bytes for each block; zeros in a small bed
     peaks: Floats  # (2, LANES): overlap, stiffness over mass
     offsets: Floats  # scratch for the meshes
     notes: Floats

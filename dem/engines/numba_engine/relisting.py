@@ -25,7 +25,7 @@ from dem.mesh_touches import may_touch
 from dem.native.jit import compiled, kernel
 from dem.native.masks import BYTE
 from dem.neighbours import reached_walls
-from dem.pair_search import REACH, overlapping_pairs
+from dem.pair_search import REACH, Slots, overlapping_pairs
 from dem.physics.triangles import TOUCHES
 from dem.physics.walls import MESH
 from dem.system import Indices
@@ -36,11 +36,17 @@ SPARE_ROWS = 2 * BYTE + 1
 
 @compiled
 def relist(
-    bed: Bed, tile: Tile, pairs: ContactList, walls: ContactList, meshes: MeshGrids | None, wanted: Counters
+    bed: Bed,
+    tile: Tile,
+    pairs: ContactList,
+    walls: ContactList,
+    meshes: MeshGrids | None,
+    scratch: Slots,
+    wanted: Counters,
 ) -> bool:
     """Returns whether the lists are long enough. If not, they are left as they were."""
     own = slice(tile.first, tile.end)
-    near_balls = overlapping_pairs(bed.anchors, bed.chamber, tile.first, tile.end)
+    near_balls = overlapping_pairs(bed.anchors, bed.chamber, tile.first, tile.end, scratch)
     near_walls = reached_walls(
         bed.anchors[own], bed.chamber[own], bed.wall_rows, tile.frame, tile.margins[0].turn, meshes
     )

@@ -23,10 +23,12 @@ from dem.mesh_grid import MeshGrids
 from dem.mesh_touches import find_touches
 from dem.native.jit import compiled, inlined, kernel
 from dem.native.routines import call_routine
+from dem.pair_search import Slots
 from dem.physics.triangles import TOUCHES
 from dem.physics.walls import MESH
 from dem.system import Floats
 
+BALLS_IN_CACHE = 8000
 BROKEN, CRAMPED, STALE = np.arange(3)  # the ballots; plain numbers would each compile a vote of their own
 
 
@@ -40,6 +42,7 @@ def step_tile(
     steps: int,
     stale: bool,
     free_shafts: bool,
+    scratch: Slots,
     wanted: Counters,
 ) -> tuple[int, bool]:
     """Step until done, or until the bed breaks or a list is too short. Every tile must run this at once.
@@ -51,7 +54,7 @@ def step_tile(
         if stale:
             if vote(bed.signals, tile.team, tile.number, BROKEN, not drop_anchors(bed, tile)):
                 break
-            fits = relist(bed, tile, pairs, walls, meshes, wanted)
+            fits = relist(bed, tile, pairs, walls, meshes, scratch, wanted)
             if vote(bed.signals, tile.team, tile.number, CRAMPED, not fits):
                 break
         taken, stale = _step_until_stale(bed, tile, pairs, walls, meshes, left, free_shafts)
@@ -78,7 +81,10 @@ def _step_until_stale(
         step_frame(tile.frame, bed.controls, tile.ahead)
         strayed = False
         for strip in range(len(pairs.strips) - 1):
-            touch_pairs(bed, tile, pairs, choose_pairs(bed, pairs, strip))
+            blocks = choose_pairs(bed, pairs, strip)
+            if tile.end - tile.first > BALLS_IN_CACHE:
+                _name_upcoming(bed, tile, pairs, strip, blocks)
+            touch_pairs(bed, tile, pairs, blocks)
             if meshes is not None:
                 _find_touches(bed, tile, walls, strip, meshes)
             touch_walls(bed, tile, walls, choose_walls(bed, tile, walls, strip))
@@ -99,8 +105,28 @@ def _step_until_stale(
 
 
 @inlined
+def _name_upcoming(bed: Bed, tile: Tile, pairs: ContactList, strip: int, blocks: int) -> None:
+    """The memory that the next strip will need, for this one's blocks to fetch a share of each."""
+    first, strips = tile.first + strip * STRIP, pairs.strips
+    start, end = strips[strip + 1], strips[min(strip + 2, len(strips) - 1)]
+    _name_rows(tile.upcoming[0], pairs.links, start, end - start, blocks)
+    _name_rows(tile.upcoming[1], bed.balls, first + 3 * STRIP // 2, STRIP, blocks)
+    _name_rows(tile.upcoming[2], bed.loads, first + 3 * STRIP // 2, STRIP, blocks)
+    _name_rows(tile.upcoming[3], bed.anchors, first, STRIP, blocks)
+
+
+@inlined
+def _name_rows(stream: Counters, table: Floats, first: int, rows: int, blocks: int) -> None:
+    stream[0] = np.int64(table.ctypes.data) + first * table.strides[0]
+    stream[1] = rows * table.strides[0] // max(blocks, 1)
+
+
+@inlined
 def touch_pairs(bed: Bed, tile: Tile, pairs: ContactList, blocks: int) -> None:
-    contacts, totals = (pairs.links, pairs.rows, pairs.chosen, blocks), (bed.loads, bed.part_heat, tile.peaks)
+    contacts, totals = (
+        (pairs.links, pairs.rows, pairs.chosen, blocks),
+        (bed.loads, bed.part_heat, tile.peaks, tile.upcoming),
+    )
     call_routine(bed.routines[0], *contacts, bed.balls, bed.ball_law, bed.controls, *totals)
 
 
