@@ -9,13 +9,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import options, overheads, passes, per_core, scaling, to_torque, whole_run
+from benchmarks import flowing, options, overheads, passes, per_core, scaling, to_torque, whole_run
 
 from dem.engines import GPU_ENGINES, resolve_engine
 from dem.errors import InputError
 from dem.machine import usable_threads
 
-PARTS = ("per-core", "to-torque", "options", "threads", "sizes", "passes", "device", "commands")
+AGAINST_LIGGGHTS = ("per-core", "no-rolling", "flowing", "to-torque", "options")
+PARTS = (*AGAINST_LIGGGHTS, "threads", "sizes", "passes", "device", "commands")
 
 
 def main() -> None:
@@ -32,7 +33,7 @@ def main() -> None:
     parts = arguments.parts or PARTS
     if unknown := set(parts) - set(PARTS):
         parser.error(f"there is no part {unknown.pop()}")
-    if {"per-core", "to-torque", "options"} & set(parts) and not shutil.which("liggghts"):
+    if set(AGAINST_LIGGGHTS) & set(parts) and not shutil.which("liggghts"):
         parser.error("liggghts is not on the PATH: install Debian's package of that name")
     if arguments.against and not (arguments.against / "experiments" / "__main__.py").exists():
         parser.error(f"{arguments.against} is not a checkout of clutch-dem")
@@ -46,8 +47,13 @@ def main() -> None:
     agreed = True
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
+        engines = ["numba", "cpu", *([device] if arguments.gpu else [])]
         if "per-core" in parts:
-            agreed &= per_core.measure(["numba", "cpu", *([device] if arguments.gpu else [])], folder)
+            agreed &= per_core.measure(engines, folder)
+        if "no-rolling" in parts:
+            agreed &= per_core.measure_without_rolling(engines, folder)
+        if "flowing" in parts:
+            agreed &= flowing.measure(engines, folder)
         if "to-torque" in parts:
             agreed &= to_torque.measure(folder)
         if "options" in parts:

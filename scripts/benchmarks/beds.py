@@ -20,6 +20,7 @@ from experiments.running.lifecycle import run_rig
 
 WARM_UP_STEPS = 50
 RAYLEIGH_SHARE = 0.2
+FULL_SLIP = {"drive.slip": 1, "solver.run_in_revolutions": 0, "output.frames_per_revolution": 0}
 Name = TypeVar("Name")
 
 
@@ -44,7 +45,7 @@ def settled_bed(diameter_mm: float, folder: Path) -> Bed:
 
 def steady_bed(settings: Mapping[str, Any], folder: Path) -> Bed:
     """The end of a run at full slip, where the peers can use their cheapest walls. `folder` keeps the run."""
-    case = load_case(settings={**settings, "drive.slip": 1, "output.frames_per_revolution": 0})
+    case = load_case(settings={**FULL_SLIP, **settings})
     result = load_result(folder) if folder.exists() else run_rig("run", case, out=folder, engine="numba")
     controls = Controls(result.summary["time_step_s"], clutch.gravity(case))
     return Bed(case, scaled_modulus(case), result.system, result.state, controls)

@@ -15,7 +15,6 @@ from experiments.case.schema import MM
 from experiments.machine.bars import Bar
 from experiments.machine.shape import shape_of
 
-SETTLING = {"solver.run_in_revolutions": 0, "solver.revolutions": 3}
 MILL = {
     "rotor.vanes": 0,
     "rotor.hub_radius_mm": 0,
@@ -23,13 +22,12 @@ MILL = {
     "drum.rib_height_mm": 10,
     "drive.input": "drum",
     "drive.speed_rpm": 60,
-    **SETTLING,
     "solver.revolutions": 1,
 }
-TIP_GAP = {"rotor.vane_tip_gap_mm": 8, **SETTLING}
-MIX = {"balls.diameter_mm": [2.4, 12], "balls.mass_shares": [0.1, 0.9], **SETTLING}
+TIP_GAP = {"rotor.vane_tip_gap_mm": 8, "solver.revolutions": 3}
+MIX = {"balls.diameter_mm": [2.4, 12], "balls.mass_shares": [0.1, 0.9], "solver.revolutions": 3}
 POUR_SECONDS = 0.3
-STEPS, ROUNDS = 3000, 5
+STEPS, ROUNDS = 3000, 7
 TORQUE_STEPS = 6000
 AGREEMENT = 0.1
 """The beds are chaotic, so two solvers' short means differ by several per cent."""
@@ -95,7 +93,7 @@ def measure(engines: list[str], folder: Path) -> bool:
     rows, agreed = [], True
     for name, (bed, kind) in beds(folder).items():
         peer, steps = kind(bed, folder / "liggghts"), steps_of(bed)
-        peer.take_fastest_skin(steps // 4, 1)
+        peer.take_fastest_skin(*((steps // 10, 3) if bed.state.frame.rotor_speed else (steps, 1)))
         timers = {engine: partial(our_speed, bed, engine, 1, steps) for engine in engines}
         speeds = in_turns({**timers, "peer": partial(peer.stepping_speed, steps)}, ROUNDS)
         row = [name, f"{bed.balls:,}", *(f"{speed / 1e6:.2f}" for speed in speeds.values())]

@@ -92,7 +92,7 @@ fix vane_walls all wall/gran {self.law} mesh n_meshes 1 meshes vanes"""
 
 
 class PlainLiggghts(Liggghts):
-    """Less physics, as a bound: Debian's build has a tuned loop for this law, but not for ours."""
+    """Debian's build has a tuned loop only for the law without rolling friction."""
 
     law = "model hertz tangential history"
 

@@ -4,9 +4,11 @@ import multiprocessing
 import re
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from statistics import fmean
 
 from benchmarks.beds import Bed, in_turns, our_speed, pour, settled_bed
 from benchmarks.tables import print_table
@@ -62,63 +64,81 @@ def _landed(bed: Bed) -> Bed:
 
 
 def measure_sizes(folder: Path) -> None:
-    rows = []
-    for balls in SIZES:
-        # A process each, so that each has a peak memory of its own.
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-            rows.append(process.submit(_fine_shot, balls, folder / f"shot-{balls}").result())
-    header = [
-        "Balls",
-        "Contacts a ball",
-        "Fill, s",
-        "ns, with fill",
-        "ns, loaded",
-        "Peak MB",
-        "Added bytes a ball",
-    ]
-    print_table(
-        f"Fine shot on one core: the fill and {STRETCHES * STEPS_EACH:,} steps, per ball-step", header, rows
-    )
+    """Each bed has a process, for a peak memory of its own. They take their stretches in turns."""
+    with ExitStack() as stack:
+        spawn = multiprocessing.get_context("spawn")
+        processes = {balls: stack.enter_context(ProcessPoolExecutor(1, spawn)) for balls in SIZES}
+        for balls, process in processes.items():
+            process.submit(_begin, balls, folder / f"shot-{balls}").result()
+        for _ in range(STRETCHES):
+            for process in processes.values():
+                process.submit(_go_on).result()
+        rows = [process.submit(_end).result() for process in processes.values()]
+    header = ["Balls", "Contacts a ball", "Fill, s", "ns, with fill", "ns, stepping", "ns, second half"]
+    title = f"Fine shot on one core: the fill and {STRETCHES * STEPS_EACH:,} steps, per ball-step"
+    print_table(title, [*header, "Peak MB", "Added bytes a ball"], rows)
 
 
-def _fine_shot(balls: int, folder: Path) -> list[str]:
-    """The default mass as `balls` balls, let go at full speed so that the bed is soon loaded."""
-    _run(DEFAULT_BALLS // 4, folder, 1)
-    before = _peak_bytes()
-    count, contacts, filling, seconds = _run(balls, folder, STRETCHES)
-    with_fill = (filling + sum(seconds)) / (count * STRETCHES * STEPS_EACH)
-    loaded = seconds[-1] / (count * STEPS_EACH)
-    peak = _peak_bytes()
-    figures = f"{contacts / count:.1f}", f"{filling:.1f}", f"{with_fill * 1e9:.0f}", f"{loaded * 1e9:.0f}"
-    return [f"{count:,}", *figures, f"{peak / 1e6:.0f}", f"{(peak - before) / count:.0f}"]
+class FineShot:
+    """The default mass as `balls` balls, let go at full speed so that the bed is soon loaded.
 
+    It goes as a real run does, checkpoint and frame included; only filling and stepping are timed.
+    """
 
-def _run(balls: int, folder: Path, stretches: int) -> tuple[int, int, float, list[float]]:
-    """As a real run goes, checkpoint and frame included; only filling and stepping are timed."""
-    case = load_case(settings={"balls.diameter_mm": 6 * (DEFAULT_BALLS / balls) ** (1 / 3)})
-    folder.mkdir(parents=True, exist_ok=True)
-    start = time.perf_counter()
-    job = Job(*fill_rig("run", case), folder)
-    system = job.rig.system
-    engine = start_engine([system], [_spinning(job.take_first_state(), case.drive.speed)], "numba", 1)
-    filling, seconds = time.perf_counter() - start, []
-    for _ in range(stretches):
-        stretch = job.rig.stretch(job.rig.period, clutch.expected_rate(case, system), clutch.gravity(case))
-        stretch = stretch._replace(steps=STEPS_EACH)
+    def __init__(self, balls: int, folder: Path) -> None:
+        self.before = _peak_bytes()
+        self.case = load_case(settings={"balls.diameter_mm": 6 * (DEFAULT_BALLS / balls) ** (1 / 3)})
+        folder.mkdir(parents=True, exist_ok=True)
         start = time.perf_counter()
-        (tally,) = engine.advance([stretch])
-        seconds.append(time.perf_counter() - start)
-        check_stretch(system, stretch, tally)
-        job.rig.record(stretch, tally)
-    state = engine.state(0)
-    job.save_checkpoint(state, engine.name)
-    job.save_frame(state, stretch)
-    return (
-        len(system.radius),
-        len(state.pair_springs.bodies) + len(state.wall_springs.bodies),
-        filling,
-        seconds,
-    )
+        self.job = Job(*fill_rig("run", self.case), folder)
+        state = _spinning(self.job.take_first_state(), self.case.drive.speed)
+        self.engine = start_engine([self.job.rig.system], [state], "numba", 1)
+        self.filling = time.perf_counter() - start
+        self.seconds: list[float] = []
+
+    def go_on(self) -> None:
+        rig, case = self.job.rig, self.case
+        stretch = rig.stretch(rig.period, clutch.expected_rate(case, rig.system), clutch.gravity(case))
+        self.stretch = stretch._replace(steps=STEPS_EACH)
+        start = time.perf_counter()
+        (tally,) = self.engine.advance([self.stretch])
+        self.seconds.append(time.perf_counter() - start)
+        check_stretch(rig.system, self.stretch, tally)
+        rig.record(self.stretch, tally)
+
+    def end(self) -> list[str]:
+        state, count = self.engine.state(0), len(self.job.rig.system.radius)
+        self.job.save_checkpoint(state, self.engine.name)
+        self.job.save_frame(state, self.stretch)
+        contacts = len(state.pair_springs.bodies) + len(state.wall_springs.bodies)
+        stepping, late = fmean(self.seconds), fmean(self.seconds[len(self.seconds) // 2 :])
+        times = stepping + self.filling / len(self.seconds), stepping, late
+        return [
+            f"{count:,}",
+            f"{contacts / count:.1f}",
+            f"{self.filling:.1f}",
+            *(f"{1e9 * seconds / (count * STEPS_EACH):.0f}" for seconds in times),
+            f"{_peak_bytes() / 1e6:.0f}",
+            f"{(_peak_bytes() - self.before) / count:.0f}",
+        ]
+
+
+_this_process: list[FineShot] = []
+
+
+def _begin(balls: int, folder: Path) -> None:
+    tiny = FineShot(DEFAULT_BALLS // 4, folder)
+    tiny.go_on()
+    tiny.end()
+    _this_process.append(FineShot(balls, folder))
+
+
+def _go_on() -> None:
+    _this_process[0].go_on()
+
+
+def _end() -> list[str]:
+    return _this_process[0].end()
 
 
 def _spinning(state: State, speed: float) -> State:

@@ -41,7 +41,9 @@ from dem.physics.triangles import TOUCHES
 from dem.physics.walls import Wall, clearance_at, with_touch
 
 ADDED, FORCE_OPPOSED = (1.0,) * LOAD_ROW, (-1.0,) * 3 + (1.0,) * (LOAD_ROW - 3)
-PF, AHEAD, STREAM_LINES = "rlb", 4, (7, 6, 4, 2)
+BLOCKS_AHEAD = 4
+STREAM_LINES = (7, 6, 4, 2)
+"""The cache lines that a block of eight fetches from each row of `Tile.upcoming`."""
 _LIST, _WALLS = (INTEGERS, REALS, INTEGERS, COUNT), (REALS, REALS, REALS, INTEGERS)
 PAIR_ARGUMENTS = (*_LIST, *[REALS] * 6, COUNT.as_pointer())
 WALL_ARGUMENTS = (*_LIST, *[REALS] * 6, *_WALLS)
@@ -124,7 +126,7 @@ class ContactLoop:
         large = builder.icmp_unsigned("!=", builder.load(upcoming), COUNT(0))
 
         def fetch(block: Index) -> None:
-            ahead = builder.add(block, COUNT(AHEAD))
+            ahead = builder.add(block, COUNT(BLOCKS_AHEAD))
             with builder.if_then(builder.and_(large, builder.icmp_signed("<", ahead, blocks))):
                 for lane, row in enumerate(self._own(ahead)):
                     lanes.prefetch(row)

@@ -20,7 +20,7 @@ from dem.native.jit import inlined, kernel
 from dem.pair_search import REACH
 
 # In smallest radii.
-LEAST_MARGINS, FIRST_MARGIN, MOST_MARGIN = (0.02, 0.5), 0.15, 1.5
+LEAST_MARGINS, FIRST_MARGIN, MOST_MARGIN = (0.02, 0.4), 0.15, 1.5
 # In steps.
 SPEED_HORIZON, WANTED_AGE, MOST_AGE = 80, 80, 500
 
@@ -31,7 +31,7 @@ def drop_anchors(bed: Bed, tile: Tile) -> bool:
     balls, anchors, margins, radius = bed.balls, bed.anchors, tile.margins[0], bed.skin[0]
     least = margins.least if margins.searches else FIRST_MARGIN
     if margins.age:
-        least *= min(max(np.sqrt(WANTED_AGE / margins.age), 0.5), 1.5)
+        least *= min(max(np.sqrt(WANTED_AGE / margins.age), 0.4), 1.5)
     margins.least = least = min(max(least, bed.skin[1]), bed.skin[2])
     horizon = SPEED_HORIZON * bed.controls[0] if least else 0.0
     least, most, total, outermost = least * radius, max(least, MOST_MARGIN) * radius, 0.0, radius**2
