@@ -10,7 +10,7 @@ from importlib import metadata
 from typing import Any
 
 from dem.caches import home, writable_cache
-from dem.engines import ENGINES, GPU_ENGINES, USUAL_BALLS, check_threads, resolve_engine
+from dem.engines import DOUBLE_ENGINES, GPU_ENGINES, USUAL_BALLS, check_threads, resolve_engine
 from dem.engines.choice import choose
 from dem.engines.taichi_engine import backends
 from dem.engines.trials import forget_trials, run_trial
@@ -66,8 +66,8 @@ def doctor(
 
     An engine's `state` is "right", "wrong", "failed" or "absent". `auto` forgets its trials and tries again.
     """
-    named = [engines] if isinstance(engines, str) else engines or ENGINES[1:]
-    names = [checked_choice("engine", name, ENGINES[1:]) for name in named]
+    named = [engines] if isinstance(engines, str) else engines or DOUBLE_ENGINES
+    names = [checked_choice("engine", name, DOUBLE_ENGINES) for name in named]
     check_threads(threads)
     if not 50 <= balls <= 1_000_000:
         raise InputError(f"--balls {balls}: give 50 to 1,000,000")

@@ -5,7 +5,7 @@ import signal
 
 import pytest
 
-from dem.engines import ENGINES, has_taichi, resolve_engine
+from dem.engines import DOUBLE_ENGINES, has_taichi, resolve_engine
 from dem.errors import InputError
 
 
@@ -20,7 +20,7 @@ def pytest_runtest_setup(item):
         pytest.skip("Taichi is not installed")
 
 
-@pytest.fixture(scope="session", params=[name for name in ENGINES if name != "auto"])
+@pytest.fixture(scope="session", params=DOUBLE_ENGINES)
 def engine(request):
     """Each engine's name in turn. Session scope groups tests by back end, which is slow to switch."""
     try:

@@ -13,8 +13,11 @@ from dem.errors import InputError
 from dem.machine import usable_threads
 from dem.system import State, System
 
-ENGINES = ("auto", "numba", "cpu", "cuda", "vulkan")
-GPU_ENGINES = ("cuda", "vulkan")
+DOUBLE_ENGINES = ("numba", "cpu", "cuda", "vulkan")
+MIXED_ENGINES = ("cpu-mixed", "cuda-mixed", "vulkan-mixed")
+"""Taichi's back ends with the contact law in single precision, for cards that are slow in double."""
+ENGINES = ("auto", *DOUBLE_ENGINES, *MIXED_ENGINES)
+GPU_ENGINES = ("cuda", "vulkan", "cuda-mixed", "vulkan-mixed")
 MOST_THREADS = 1024
 USUAL_BALLS = 4096
 

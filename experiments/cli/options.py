@@ -31,7 +31,7 @@ Out = Annotated[
 RunFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A run's folder, finished or not.")]
 Chamber = Annotated[int | None, typer.Option(metavar="N", help="Only this chamber or pour, from 1.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what is already in --out.")]
-Engine = Annotated[str, typer.Option(metavar="NAME", help="auto, numba, or Taichi's cpu, cuda or vulkan.")]
+Engine = Annotated[str, typer.Option(metavar="NAME", help="auto, numba, cpu, cuda, cuda-mixed, vulkan, ...")]
 Threads = Annotated[
     int | None, typer.Option(metavar="N", help="CPU threads; by default all that are granted.")
 ]

@@ -10,8 +10,8 @@ It says nothing of a card's speed, and its approximate instructions are exact.
 | CARDS           | 1    | cards in the machine, of which CUDA_VISIBLE_DEVICES chooses |
 | BUSY            | -1   | the number of a card that another process holds |
 | MEGABYTES       | 4096 | memory of each |
-| MULTIPROCESSORS | 1    | Taichi starts 256 threads for each |
-| LOG             |      | a file that gets a line for each launch, allocation and copy: see `events` |
+| MULTIPROCESSORS | 1    | in each |
+| LOG             |      | a file that gets a line for each of the `events` |
 """
 
 import hashlib
@@ -30,11 +30,14 @@ HERE = Path(__file__).parent
 
 class Event(NamedTuple):
     card: int
-    kind: str  # launch, allocate, upload or download
+    kind: str  # launch, allocate, upload, download or load
     size: int  # bytes, or a launch's threads
-    kernel: str = ""
+    kernel: str = ""  # or the library that a loaded module became; its PTX lies beside it
     accesses: int = 0  # to device memory, by all threads
     longest: int = 0  # by the busiest one
+    bytes_moved: int = 0  # each word once if it was read, and once if it was changed
+    doubles: int = 0  # f64 instructions, by all threads
+    slow_doubles: int = 0  # the roots and divisions among them
 
 
 def events(log):

@@ -12,6 +12,7 @@
 
 static const Kernel *running;
 static jmp_buf on_fault;
+u64 doubles, slow_doubles;
 
 void fault(const char *format, ...) {
     va_list values;
@@ -40,6 +41,7 @@ int cuModuleLoadDataEx(void **module, const char *ptx) {
         fputs(ptx, translator);
         if (pclose(translator)) return INVALID_PTX;
     }
+    note("load %zu %s\n", strlen(ptx), strrchr(library, '/') + 1);
     *module = dlopen(library, RTLD_NOW);
     return *module ? SUCCESS : INVALID_PTX;
 }
@@ -56,6 +58,7 @@ int cuLaunchKernel(const Kernel *kernel, u32 blocks, u32 blocks_y, u32 blocks_z,
     running = kernel;
     if (setjmp(on_fault)) return LAUNCH_FAILED;
     begin_launch();
+    doubles = slow_doubles = 0;
 
     /* From any thread, in either direction, so that a result which hangs on the order does not repeat. */
     static unsigned seed = 1;
@@ -68,6 +71,7 @@ int cuLaunchKernel(const Kernel *kernel, u32 blocks, u32 blocks_y, u32 blocks_z,
         total += accesses;
         if (accesses > longest) longest = accesses;
     }
-    note("launch %lu %s %lu %lu\n", threads, kernel->name, total, longest);
+    note("launch %lu %s %lu %lu %lu %lu %lu\n", threads, kernel->name, total, longest, bytes_moved, doubles,
+         slow_doubles);
     return SUCCESS;
 }

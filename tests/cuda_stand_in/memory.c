@@ -20,7 +20,7 @@ static Array *arrays;
 static size_t lines_given, bytes_in_use;
 static u32 launch, thread;
 static const char *thread_stack;
-u64 accesses;
+u64 accesses, bytes_moved;
 
 static void *reserve(size_t bytes) {
     void *start = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
@@ -126,7 +126,10 @@ int cuMemFreeAsync(void *) SAME_AS(cuMemFree_v2);
 int cuMemcpyHtoDAsync_v2(void *, const void *, size_t) SAME_AS(cuMemcpyHtoD_v2);
 int cuMemcpyDtoHAsync_v2(void *, const void *, size_t) SAME_AS(cuMemcpyDtoH_v2);
 
-void begin_launch(void) { launch++; }
+void begin_launch(void) {
+    launch++;
+    bytes_moved = 0;
+}
 
 void begin_thread(u32 number, const void *stack) {
     thread = number + 1;
@@ -146,6 +149,7 @@ static void check_for_race(const Array *array, const char *word, Access access, 
             fault("thread %u's %s races with another's %s, at byte %zu of an array of %zu",
                   thread - 1, names[access], names[earlier], word - array->start, array->bytes);
     }
+    if (use->by[access] == NOBODY) bytes_moved += WORD;
     use->by[access] = use->by[access] == NOBODY || use->by[access] == thread ? thread : SEVERAL;
 }
 

@@ -29,9 +29,11 @@ typedef enum { READ, WRITE, ATOMIC } Access;
 void *checked(u64 address, size_t bytes, Access, const void *written);
 void begin_launch(void);
 void begin_thread(u32 number, const void *stack);
-extern u64 accesses;
+extern u64 accesses;    /* by the running thread */
+extern u64 bytes_moved; /* in this launch: each word counts once if it is read, and once if it is changed */
 
 /* launch.c */
+extern u64 doubles, slow_doubles; /* f64 instructions in this launch, and the roots and divisions among them */
 void fault(const char *format, ...);
 
 /* cards.c */

@@ -90,7 +90,7 @@ def value(operand, type):
     if operand in SPECIAL_REGISTERS:
         return SPECIAL_REGISTERS[operand]
     if operand.startswith("%"):
-        return f"{operand[1:]}.{type}"
+        return f"r_{operand[1:]}.{type}"
     if operand.startswith(("0d", "0f")):  # The bits of a real.
         return f"(Register){{.u64 = 0x{operand[2:]}}}.{type}"
     return f"({type})({operand})"  # A whole number, or the name of an array.
@@ -98,7 +98,7 @@ def value(operand, type):
 
 def assign(register, type, result):
     """An integer fills the whole register, extended by its sign: a load may be narrower than its register."""
-    return f"{register[1:]}.{type if is_real(type) else 'u64'} = ({type})({result});"
+    return f"r_{register[1:]}.{type if is_real(type) else 'u64'} = ({type})({result});"
 
 
 def address(operand):
@@ -205,6 +205,13 @@ TRANSLATIONS = {
 }
 
 
+def counting(i):
+    """Counts what needs a card's f64 units, conversions and comparisons included."""
+    if "f64" not in i.modifiers or i.name in ("ld", "st", "mov", "selp", "neg", "abs"):
+        return ""
+    return "doubles++; " + "slow_doubles++; " * (i.name in ("div", "rcp", "sqrt", "rsqrt"))
+
+
 def statement(text):
     """An instruction that is not known, such as a call or a barrier, is a fault if it is ever reached."""
     if guard := re.match(r"@(!?)(%\w+)\s+", text):
@@ -213,7 +220,7 @@ def statement(text):
     name, *modifiers = opcode.split(".")
     instruction = Instruction(name, modifiers, re.findall(r"\{[^}]*\}|[^,\s]+", operands))
     try:
-        return TRANSLATIONS.get(name, by_formula)(instruction)
+        return counting(instruction) + TRANSLATIONS.get(name, by_formula)(instruction)
     except (KeyError, IndexError):
         return f'fault("the instruction {opcode} is not known");'
 
@@ -233,7 +240,7 @@ def kernel(name, parameters, body):
         f"char *{each} = arguments[{n}];" for n, each in enumerate(re.findall(r"\w+_param_\d+", parameters))
     ]
     lines += [f"_Alignas(16) char {array};" for array in re.findall(r"\.local .*\.b8\s+(\S+);", body)]
-    lines += [f"Register {each};" for each in sorted(set(re.findall(r"%(\w+)", body)))]
+    lines += [f"Register r_{each};" for each in sorted(set(re.findall(r"%(\w+)", body)))]
     for text in body.split(";"):
         preamble, instruction = re.fullmatch(r"((?:[\s{}]|\$\w+:)*)(.*)", text, re.S).groups()
         lines += [f"{label};" for label in re.findall(r"\$\w+:", preamble)]
@@ -269,7 +276,9 @@ def compile_module(ptx, folder, name):
         ]
         libraries = ["-x", "none", folder / "libcuda.so.1", "-lm"]
         subprocess.run(["gcc", *options, *libraries], input=module(ptx), text=True, check=True)
-        draft.replace(folder / name)
+        draft.with_suffix(".ptx").write_text(ptx)
+        for file in (draft.with_suffix(".ptx"), draft):
+            file.replace(folder / file.name)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """A small clutch of mixed balls in three vaned chambers, and ways to compare its runs."""
 
 from functools import cache
+from itertools import product
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from dem.physics.algebra import Vec3
 from dem.physics.shafts import Controls, Frame, Shaft
 from dem.physics.walls import bore, core, plane
 from dem.system import State, System
-from tests.dem.setups import Setup, X, Y, Z, ball_mass, law, run, turned
+from tests.dem.setups import DRUM, FLOOR, RADIUS, Setup, X, Y, Z, ball_mass, law, one_chamber, run, turned
 
 DRUM_RADIUS, HUB_RADIUS, WIDTH, VANE_THICKNESS, VANES = 0.03, 0.012, 0.014, 0.002, 3
 ON_DRUM = np.array([True, True, True, False, False, False])
@@ -54,6 +55,16 @@ def tumbling_bed():
     controls = Controls(DT, Vec3(30.0, -200.0, -20.0), rotor=Shaft(acceleration=300.0), drum=Shaft(-200.0))
     setup = loose_bed(controls, Frame(rotor_speed=40.0, drum_speed=10.0))
     return setup._replace(state=run("numba", setup, 4000)[0])
+
+
+def crowded_chamber():
+    """Enough balls in one chamber for threads to share, against a free drum."""
+    random = np.random.default_rng(3)
+    sites = 1.995 * RADIUS * np.array(list(product(range(-9, 10), range(-9, 10), range(5))))
+    position = sites[np.hypot(sites[:, 0], sites[:, 1]) < 0.09 - 0.99 * RADIUS] + 0.99 * RADIUS * Z
+    controls = Controls(2e-5, drum=Shaft(inverse_inertia=100.0))
+    velocity = random.normal(0, 0.1, position.shape)
+    return one_chamber(position, controls, velocity=velocity, walls=(DRUM, FLOOR), rotor_speed=50)
 
 
 def assert_same_state(state, expected, tolerance=0.0):

@@ -53,8 +53,13 @@ def has_taichi() -> bool:
     return find_spec("taichi") is not None
 
 
-def require(name: str) -> None:
-    """Raise InputError, with the remedy, unless the back end `cpu`, `cuda` or `vulkan` can run here."""
+def backend_of(engine: str) -> str:
+    return engine.removesuffix("-mixed")
+
+
+def require(engine: str) -> None:
+    """Raise InputError, with the remedy, unless its back end, `cpu`, `cuda` or `vulkan`, can run here."""
+    name = backend_of(engine)
     if not has_taichi():
         raise InputError(
             f"the engine {name} needs Taichi, which is not installed: choose the engine numba. Taichi is "
@@ -98,7 +103,7 @@ def why_no_gpu() -> str:
 
 def cards(engine: str) -> list[Card]:
     """The cards that a sweep on `cuda` or `vulkan` may share out. A single run takes the first."""
-    if engine == "cuda":
+    if backend_of(engine) == "cuda":
         return [_cuda_card(number) for number in range(cuda_devices())]
     if (best := vulkan_device()) is None:
         return []
@@ -116,7 +121,7 @@ def vulkan_device() -> VulkanDevice | None:
 
 @cache
 def cuda_devices() -> int:
-    driver, count = _cuda_driver(), ctypes.c_int(0)
+    driver, count = cuda_driver(), ctypes.c_int(0)
     if driver is None or driver.cuInit(0) or driver.cuDeviceGetCount(ctypes.byref(count)):
         return 0
     return count.value
@@ -128,7 +133,7 @@ def taichi_finds_cuda() -> bool:
 
 def _cuda_card(number: int) -> Card:
     """Opens the card for a moment, which is the only way to learn that it is taken."""
-    driver, pointer = _cuda_driver(), ctypes.byref
+    driver, pointer = cuda_driver(), ctypes.byref
     assert driver is not None
     device, version, text = ctypes.c_int(), ctypes.c_int(), ctypes.create_string_buffer(256)
     driver.cuDeviceGet(pointer(device), number)
@@ -151,7 +156,8 @@ def _cuda_card(number: int) -> Card:
     return Card(name, environment, free_bytes=free.value)
 
 
-def _cuda_driver() -> ctypes.CDLL | None:
+@cache
+def cuda_driver() -> ctypes.CDLL | None:
     return _library("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
 
 

@@ -1,7 +1,7 @@
 """A batch on the host: where each system lies on the device, and its states to and from that layout."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,14 +11,18 @@ from dem.engines.taichi_engine.layout import (
     CHUNK,
     CHUNKS,
     MARK,
+    PAIRS,
     SPAN,
     STASHED,
+    WALLS,
     Chunk,
     Records,
     Span,
 )
+from dem.engines.taichi_engine.stash import quads_per_place
 from dem.engines.taichi_engine.tracing import QUAD, quads
 from dem.mesh_touches import touch_rows
+from dem.physics.contacts import WallLoad
 from dem.physics.motion import Ball
 from dem.physics.records import Layout, columns, flatten, from_rows, to_rows, width
 from dem.physics.shafts import Frame
@@ -28,6 +32,14 @@ from dem.system import Floats, Indices, Springs, State, System, balls_of
 # What an empty place holds: a ball that no load moves and no distance makes stray.
 EMPTY_RADIUS = 1.0
 EMPTY_ALLOWANCE = 1e150
+
+
+class Checkpoint(NamedTuple):
+    """The whole batch, as it was downloaded."""
+
+    places: Floats  # (places, quads, QUAD): the ball, then its touches
+    springs: Floats  # the stashed rows that have history, sorted by their lower ball
+    first_balls: Indices  # the place of that ball
 
 
 class Batch:
@@ -42,7 +54,7 @@ class Batch:
         self.chamber_walls = np.array([len(walls) for system in systems for walls in system.walls])
         self.chunk_starts = _starts(-(-self.chamber_balls // BALLS_PER_CHUNK))
         self.chamber_of = np.repeat(np.arange(len(self.system_of)), np.diff(self.chunk_starts))
-        self.sum_starts = _starts(self.chamber_walls[self.chamber_of])
+        self.wall_starts = _starts(self.chamber_walls)
         self.size = len(self.chamber_of) * CHUNK
         self.places = [self._places(index) for index in range(len(systems))]
 
@@ -57,11 +69,10 @@ class Batch:
         earlier = (np.arange(len(chamber)) - self.chunk_starts[chamber]) * BALLS_PER_CHUNK
         table = np.zeros((len(chamber), width(Chunk)), np.int32)
         table[:, CHUNKS.chamber] = chamber
-        table[:, CHUNKS.chamber_end] = self.chunk_starts[chamber + 1] * CHUNK
+        table[:, CHUNKS.chamber_start] = self.chunk_starts[chamber] * CHUNK
         table[:, CHUNKS.balls] = np.minimum(self.chamber_balls[chamber] - earlier, BALLS_PER_CHUNK)
-        table[:, CHUNKS.first_wall] = _starts(self.chamber_walls)[chamber]
+        table[:, CHUNKS.first_wall] = self.wall_starts[chamber]
         table[:, CHUNKS.walls] = self.chamber_walls[chamber]
-        table[:, CHUNKS.first_sum] = self.sum_starts[:-1]
         return table
 
     def wall_rows(self) -> Floats:
@@ -92,46 +103,70 @@ class Batch:
         return rows
 
     def stash(self, states: Sequence[State]) -> tuple[Floats, Indices]:
-        """The states' springs as stashed rows, and the spans that find them."""
-        owners, partners, histories = [], [], []
-        for state, places in zip(states, self.places, strict=True):
-            pairs, walls = (
-                own.fitted(self.makeup.history) for own in (state.pair_springs, state.wall_springs)
+        """The states' springs as the stash of some old lists, and the spans that find them there."""
+        spans, rows = np.zeros((self.size, width(Span)), np.int32), _blank(self.records.stashed, 0)
+        for kind in (WALLS, PAIRS):
+            own = np.concatenate(
+                [self._stashed(*each, kind) for each in zip(states, self.places, strict=True)]
             )
-            owners += [places[pairs.bodies[:, 0]], places[walls.bodies[:, 0]]]
-            partners += [places[pairs.bodies[:, 1]], -1 - walls.bodies[:, 1]]
-            histories += [pairs.history, walls.history]
-        owner = np.concatenate(owners)
-        rows = _blank(self.records.stashed, len(owner))
-        rows[:, flatten(self.records.stashed.history)] = np.concatenate(histories)
-        rows[:, STASHED.partner] = np.concatenate(partners)
-        spans = np.zeros((self.size, width(Span)), np.int32)
-        spans[:, SPAN.stash_count] = np.bincount(owner, minlength=self.size)
-        spans[:, SPAN.stash_row] = _starts(spans[:, SPAN.stash_count])[:-1]
-        return rows[np.argsort(owner, kind="stable")], spans
+            owner = own[:, STASHED.owner].astype(np.int32)
+            spans[:, SPAN.run.size[kind]] = sizes = np.bincount(owner, minlength=self.size)
+            spans[:, SPAN.run.slot[kind]] = len(rows) + _starts(sizes)[:-1]
+            rows = np.concatenate([rows, own[np.argsort(owner, kind="stable")]])
+        return rows, spans
 
-    def state(self, index: int, frame: Frame, balls: Floats, stash: Floats, spans: Indices) -> State:
-        """One system's state out of the device's arrays. A ball's stashed rows are sorted already."""
+    def checkpoint(self, stash: Floats) -> Checkpoint:
+        """From what `stash_everything` leaves."""
+        start = len(stash) - self.size * quads_per_place(self.makeup)
+        rows = stash[:start].reshape(-1, quads(self.records.stashed) * QUAD)
+        has_history = rows[:, flatten(self.records.stashed.history)].any(axis=1)
+        rows = rows[has_history & (rows[:, STASHED.owner] % CHUNK < BALLS_PER_CHUNK)]
+        owner, partner = rows[:, [STASHED.owner, STASHED.partner]].astype(np.int32).T
+        first, second = np.where(partner < 0, (owner, -1 - partner), (partner, owner))
+        order = np.lexsort((second, first))
+        return Checkpoint(stash[start:].reshape(self.size, -1, QUAD), rows[order], first[order])
+
+    def state(self, index: int, frame: Frame, checkpoint: Checkpoint) -> State:
         places = self.places[index]
-        ball = from_rows(Ball, balls.reshape(self.size, -1)[places])
-        counts = spans[places, SPAN.stash_count]
-        owner = np.repeat(np.arange(len(places)), counts)
-        numbers = np.arange(len(owner)) + (spans[places, SPAN.stash_row] - _starts(counts)[:-1])[owner]
-        stashed = from_rows(
-            self.records.stashed, stash.reshape(-1, quads(self.records.stashed) * QUAD)[numbers]
-        )
-        partner = stashed.partner.astype(np.int32)
-        is_wall = partner < 0
-        other = np.where(is_wall, -1 - partner, np.searchsorted(places, partner))
-        bodies, history = np.stack([owner, other], axis=1).astype(np.int32), to_rows(stashed.history)
-        pairs, walls = (Springs(bodies[kept], history[kept]) for kept in (~is_wall, is_wall))
-        return State(to_rows(ball.position), to_rows(ball.velocity), to_rows(ball.spin), frame, pairs, walls)
+        own = checkpoint.places[places]
+        ball = from_rows(Ball, own.reshape(len(places), -1))
+        listed = slice(*np.searchsorted(checkpoint.first_balls, [places[0], places[-1] + 1]))
+        stashed = from_rows(self.records.stashed, checkpoint.springs[listed])
+        is_wall = stashed.partner < 0
+        second = np.where(is_wall, -1 - stashed.partner, np.searchsorted(places, stashed.owner))
+        bodies = np.stack([np.searchsorted(places, checkpoint.first_balls[listed]), second], axis=1)
+        history = to_rows(stashed.history)
+        pairs, walls = (Springs(bodies[kept].astype(np.int32), history[kept]) for kept in (~is_wall, is_wall))
+        touches = own[:, quads(Ball) :, :3].copy() if self.makeup.meshes else None
+        position, velocity, spin = map(to_rows, (ball.position, ball.velocity, ball.spin))
+        return State(position, velocity, spin, frame, pairs, walls, touches)
+
+    def wall_sums(self, owner: Indices, partner: Indices, sums: Floats) -> list[Floats]:
+        """Each system's (chambers, walls, WallLoad), from the wall slots', added ball by ball."""
+        order = np.argsort(owner, kind="stable")
+        order = order[owner[order] % CHUNK < BALLS_PER_CHUNK]
+        wall = self.wall_starts[self.chamber_of[owner[order] // CHUNK]] - 1 - partner[order]
+        totals = np.stack([np.bincount(wall, own[order], self.wall_starts[-1]) for own in sums], axis=1)
+        parts = np.split(totals.astype(np.float64), self.wall_starts[self.chamber_starts[1:-1]])
+        return [
+            part.reshape(len(system.walls), len(system.walls[0]), width(WallLoad))
+            for system, part in zip(self.systems, parts, strict=True)
+        ]
 
     def by_chamber(self, index: int, values: Floats) -> Floats:
         """Sums, in order, of one system's values per chunk."""
         sums = np.zeros((len(self.systems[index].walls), *values.shape[1:]))
         np.add.at(sums, self.chamber_of[self.chunks(index)] - self.chamber_starts[index], values)
         return sums
+
+    def _stashed(self, state: State, places: Indices, kind: int) -> Floats:
+        springs = (state.pair_springs if kind == PAIRS else state.wall_springs).fitted(self.makeup.history)
+        first, second = springs.bodies.T
+        rows = _blank(self.records.stashed, len(first))
+        rows[:, STASHED.owner] = places[second if kind == PAIRS else first]
+        rows[:, STASHED.partner] = places[first] if kind == PAIRS else -1 - second
+        rows[:, flatten(self.records.stashed.history)] = springs.history
+        return rows
 
     def _places(self, index: int) -> Indices:
         system = self.systems[index]

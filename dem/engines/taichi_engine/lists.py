@@ -1,28 +1,32 @@
-"""Kernels that carry the contacts' history from old lists to new ones.
+"""Kernels that build new lists of contacts, and carry over what the old ones remember.
 
 A contact with history stays listed however far apart its bodies are: its next step turns what its springs
-hold into heat, and that must not depend on the skin.
+hold into heat, and that must not depend on the skin. So does one with a sum for its wall.
+Integer atomics hand out the space. Where a chunk's slots lie varies from run to run; their order never does.
 """
 
 from typing import Any
 
-from dem.engines.taichi_engine.device import View
+from dem.engines.taichi_engine.grid import sort_into_cells
+from dem.engines.taichi_engine.inboxes import address_loads
 from dem.engines.taichi_engine.layout import (
     CHUNK,
     CHUNKS,
     CONTACT,
+    FOUND,
+    KINDS,
+    OWNER,
+    PAIRS,
+    PARTNER,
     SPAN,
-    STASHED,
     STATUS,
     TOTALS,
+    WALLS,
 )
-from dem.engines.taichi_engine.passes import (
-    EACH_CHAMBER,
-    EACH_CHUNK,
-    EACH_PLACE,
-    over,
-)
+from dem.engines.taichi_engine.passes import EACH_CHAMBER, EACH_CHUNK, EACH_PLACE, EACH_SLOT, over
 from dem.engines.taichi_engine.runtime import ti
+from dem.engines.taichi_engine.search import count_new_partners, write_new_partners
+from dem.engines.taichi_engine.stash import stash_contacts
 from dem.engines.taichi_engine.tables import (
     Index,
     Kernel,
@@ -31,140 +35,126 @@ from dem.engines.taichi_engine.tables import (
     body,
     contact,
     is_listed,
+    slots_of,
     stashed,
+    stashed_partner,
+    wall_sum,
 )
-from dem.engines.taichi_engine.tracing import SCALAR, at, inline, put
+from dem.engines.taichi_engine.tallies import WALL_FIELDS, inspect
+from dem.engines.taichi_engine.target import View
+from dem.engines.taichi_engine.tracing import SCALAR, inline, put
 from dem.physics.contacts import reduce_pair, reduce_wall
 from dem.physics.motion import Ball
-from dem.physics.records import flatten
+from dem.physics.records import flatten, width
 
-PAIRS, WALLS = (SPAN.pair_slot, SPAN.pair_count), (SPAN.wall_slot, SPAN.wall_count)
-RUNS_IN_CHUNKS = (*PAIRS, CHUNKS.pair_slot), (*WALLS, CHUNKS.wall_slot)
+OCTET = 8
+TOTAL_COLUMNS = tuple(flatten(TOTALS))
 
 
-def stash_history(a: View) -> None:
-    """Copy out every contact that has history, ball by ball."""
-    put(at(a.totals, 0, TOTALS.stashed), 0)
-    _stash_balls(a)
+def count_contacts(a: View) -> None:
+    """Stash the old lists, and count the slots that the new ones need."""
+    stash_contacts(a)
+    inspect(a)
+    _retire_runs(a)
+    sort_into_cells(a)
+    count_new_partners(a)
+    _reserve_slots(a)
 
 
 def fill_lists(a: View) -> None:
-    """Write the stashed and the new contacts, sorted, into the slots that the search reserved."""
+    """Write the kept and the new contacts, sorted, into the slots."""
     _open_chunks(a)
-    _fill_balls(a)
+    _write_kept_partners(a)
+    write_new_partners(a)
+    _fill_slots(a)
+    if not a.threads:
+        address_loads(a)
     _release_groups(a)
 
 
-@over(EACH_PLACE, 2048)
-def _stash_balls(a: Kernel, place: Index) -> None:
-    listed = a.spans[place, SPAN.pair_count] + a.spans[place, SPAN.wall_count]
-    start = ti.atomic_add(a.totals[0, TOTALS.stashed], listed)
-    row = start
-    for first, count in ti.static((PAIRS, WALLS)):
-        for slot in range(a.spans[place, first], a.spans[place, first] + a.spans[place, count]):
-            size = 0.0
-            for column, kept in ti.static(a.records.history):
-                size += ti.abs(contact(a, slot, column))
-                assign(stashed(a, row, kept), contact(a, slot, column))
-            partner = body(a, slot, 1)
-            if ti.static(first == SPAN.wall_slot):
-                partner = -1 - partner
-            assign(stashed(a, row, STASHED.partner), ti.cast(partner, ti.f64))
-            row += ti.cast(size != 0.0, ti.i32)
-    a.spans[place, SPAN.stash_row] = start
-    a.spans[place, SPAN.stash_count] = row - start
+@over(EACH_PLACE, 4096)
+def _retire_runs(a: Kernel, place: Index) -> None:
+    """Each new run starts with the contacts that are kept."""
+    if place == 0:
+        for column in ti.static(TOTAL_COLUMNS):
+            a.totals[0, column] = 0
+    a.spans[place, SPAN.loads] = 0
+    for kind in ti.static(KINDS):
+        start, end = slots_of(a.spans, place, SPAN.run, kind)
+        end, kept = ti.select(is_listed(a, place), end, start), 0
+        for old in range(start, end):
+            kept += ti.cast(stashed_partner(a, old) != place, ti.i32)
+        a.spans[place, SPAN.old_run.slot[kind]], a.spans[place, SPAN.old_run.size[kind]] = start, end - start
+        a.spans[place, SPAN.run.size[kind]] = kept
 
 
-@over(EACH_CHUNK, 64)
+@over(EACH_CHUNK.times(lambda _: len(KINDS)), 1024)
+def _reserve_slots(a: Kernel, index: Index) -> None:
+    """For now a chunk's slots count from the first of their kind."""
+    chunk, kind, size = index >> 1, index & 1, 0
+    for octet in range(CHUNK // OCTET):
+        first = chunk * CHUNK + octet * OCTET
+        a.spans[first, SPAN.octet.walls + kind] = size
+        for place in range(first, first + OCTET):
+            size += a.spans[place, SPAN.run.size.walls + kind]
+    a.chunks[chunk, CHUNKS.run.size.walls + kind] = size
+    start = ti.atomic_add(a.totals[0, TOTALS.slots.walls + kind], blocks_in(a, size) * a.lanes.count)
+    a.chunks[chunk, CHUNKS.run.slot.walls + kind] = start
+
+
+@over(EACH_CHUNK, 1024)
 def _open_chunks(a: Kernel, chunk: Index) -> None:
-    a.chunks[chunk, CHUNKS.wall_slot] = a.chunks[chunk, CHUNKS.wall_slot] + a.totals[0, TOTALS.pair_slots]
-    empty = (chunk + 1) * CHUNK - 1
-    _pad(a, a.chunks[chunk, CHUNKS.pair_slot], a.chunks[chunk, CHUNKS.pair_count], empty, empty)
-    _pad(a, a.chunks[chunk, CHUNKS.wall_slot], a.chunks[chunk, CHUNKS.wall_count], empty, 0)
+    start = a.chunks[chunk, CHUNKS.run.slot.pairs] + a.totals[0, TOTALS.slots.walls]
+    a.chunks[chunk, CHUNKS.run.slot.pairs] = start
+    if ti.static(a.lanes.count > 1):
+        empty = (chunk + 1) * CHUNK - 1
+        for kind in ti.static(KINDS):
+            _, end = slots_of(a.chunks, chunk, CHUNKS.run, kind)
+            for slot in range(end, blocks_in(a, end) * a.lanes.count):
+                a.found[slot, FOUND.owner] = -1
+                assign(body(a, slot, OWNER), empty)
+                assign(body(a, slot, PARTNER), empty if ti.static(kind == PAIRS) else -1)
+                for column in ti.static(range(width(a.records.contact))):
+                    assign(contact(a, slot, column), 0.0)
 
 
-@over(EACH_PLACE, 512)
-def _fill_balls(a: Kernel, place: Index) -> None:
-    for first, count, base in ti.static(RUNS_IN_CHUNKS):
-        a.spans[place, first] = a.spans[place, first] + a.chunks[place // CHUNK, base]
-        a.spans[place, count] = 0
-    if is_listed(a, place):
-        _sort_partners(a, place)
-        _fill_contacts(a, place)
+@over(EACH_PLACE, 4096)
+def _write_kept_partners(a: Kernel, place: Index) -> None:
+    for kind in ti.static(KINDS):
+        slot = a.chunks[place // CHUNK, CHUNKS.run.slot[kind]] + a.spans[place & -OCTET, SPAN.octet[kind]]
+        for earlier in range(place & -OCTET, place):
+            slot += a.spans[earlier, SPAN.run.size[kind]]
+        a.spans[place, SPAN.run.slot[kind]] = slot
+        start, end = slots_of(a.spans, place, SPAN.old_run, kind)
+        for old in range(start, end):
+            partner = stashed_partner(a, old)
+            if partner != place:
+                a.found[slot, FOUND.owner], a.found[slot, FOUND.partner] = place, partner
+                a.found[slot, FOUND.old_slot] = old
+                slot += 1
 
 
-@over(EACH_CHAMBER, 0)
-def _release_groups(a: Kernel, group: Index) -> None:
-    a.status[group, STATUS.stale] = 0
-    a.status[group, STATUS.age] = 0
-
-
-@ti.func
-def stashed_partner(a: Kernel, row: Index) -> Index:
-    return ti.cast(stashed(a, row, STASHED.partner), ti.i32)
-
-
-@ti.func
-def stashed_row(a: Kernel, place: Index, partner: Index) -> Index:
-    """Where the stash holds this contact, or -1."""
-    found = -1
-    start = a.spans[place, SPAN.stash_row]
-    for row in range(start, start + a.spans[place, SPAN.stash_count]):
-        found = ti.select(stashed_partner(a, row) == partner, row, found)
-    return found
-
-
-@ti.func
-def _pad(a: Kernel, start: Index, count: Index, first: Index, second: Index) -> None:
-    for slot in range(start + count, start + blocks_in(a, count) * a.lanes.count):
-        assign(body(a, slot, 0), first)
-        assign(body(a, slot, 1), second)
-        for column in ti.static(a.records.contact_columns):
-            assign(contact(a, slot, column), 0.0)
-
-
-@ti.func
-def _sort_partners(a: Kernel, place: Index) -> None:
-    start = a.spans[place, SPAN.stash_row]
-    for row in range(start, start + a.spans[place, SPAN.stash_count]):
-        _insert(a, place, stashed_partner(a, row))
-    start = a.spans[place, SPAN.new_link]
-    for link in range(start, start + a.spans[place, SPAN.new_count]):
-        _insert(a, place, a.links[link, 0])
-
-
-@ti.func
-def _insert(a: Kernel, place: Index, partner: Index) -> None:
-    first, count, other = SPAN.pair_slot, SPAN.pair_count, partner
-    if partner < 0:
-        first, count, other = SPAN.wall_slot, SPAN.wall_count, -1 - partner
-    start = a.spans[place, first]
-    gap = start + a.spans[place, count]
-    a.spans[place, count] = a.spans[place, count] + 1
-    while gap > start:
-        if body(a, gap - 1, 1) < other:
-            break
-        assign(body(a, gap, 1), body(a, gap - 1, 1))
-        gap -= 1
-    assign(body(a, gap, 1), other)
-
-
-@ti.func
-def _fill_contacts(a: Kernel, place: Index) -> None:
-    for first, count in ti.static((PAIRS, WALLS)):
-        for slot in range(a.spans[place, first], a.spans[place, first] + a.spans[place, count]):
-            assign(body(a, slot, 0), place)
-            assign(contact(a, slot, CONTACT.peak_overlap), 0.0)
-            partner = body(a, slot, 1)
-            if ti.static(first == SPAN.wall_slot):
-                _reduce(a, slot, reduce_wall, place)
-                partner = -1 - partner
-            else:
-                _reduce(a, slot, reduce_pair, place, partner)
-            row = stashed_row(a, place, partner)
-            for column, kept in ti.static(a.records.history):
-                history = stashed(a, ti.max(row, 0), kept)
-                assign(contact(a, slot, column), ti.select(row < 0, 0.0, history))
+@over(EACH_SLOT, 4096)
+def _fill_slots(a: Kernel, index: Index) -> None:
+    """A contact's place in its run is the number of lesser partners there."""
+    owner, partner = a.found[index, FOUND.owner], a.found[index, FOUND.partner]
+    if owner >= 0:
+        start, end = slots_of(a.spans, owner, SPAN.run, ti.select(partner < 0, WALLS, PAIRS))
+        slot, old = start, a.found[index, FOUND.old_slot]
+        for other in range(start, end):
+            slot += ti.cast(a.found[other, FOUND.partner] < partner, ti.i32)
+        assign(body(a, slot, OWNER), owner)
+        assign(body(a, slot, PARTNER), partner)
+        assign(contact(a, slot, CONTACT.peak_overlap), 0.0)
+        for column, kept in ti.static(a.records.history):
+            assign(contact(a, slot, column), ti.select(old < 0, 0.0, stashed(a, ti.max(old, 0), kept)))
+        if partner < 0:
+            _reduce(a, slot, reduce_wall, owner)
+            for column in ti.static(range(WALL_FIELDS)):
+                total = wall_sum(a, a.old_wall_sums, ti.max(old, 0), column)
+                assign(wall_sum(a, a.wall_sums, slot, column), ti.select(old < 0, 0.0, total))
+        else:
+            _reduce(a, slot, reduce_pair, partner, owner)
 
 
 @inline
@@ -172,3 +162,10 @@ def _reduce(a: View, slot: Any, reduce: Any, *places: Any) -> None:
     reduced = reduce(*[SCALAR.gather(a.balls, Ball, [place]) for place in places])
     for column, value in zip(flatten(CONTACT.reduced), flatten(reduced), strict=True):
         put(contact(a, slot, column), SCALAR.plain(value))
+
+
+@over(EACH_CHAMBER)
+def _release_groups(a: Kernel, group: Index) -> None:
+    a.status[group, STATUS.stale], a.status[group, STATUS.age] = 0, 0
+    if a.status[group, STATUS.fault]:
+        a.status[group, STATUS.steps] = 0

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from dem.engines.taichi_engine.device import View
 from dem.engines.taichi_engine.layout import CHUNK, SETTINGS
 from dem.engines.taichi_engine.runtime import ti
 from dem.engines.taichi_engine.tables import BALL, Fixed, Index, Kernel, field, group_of
+from dem.engines.taichi_engine.target import View
 from dem.engines.taichi_engine.tracing import SCALAR, at, held, inline
 from dem.mesh_grid import FLOOR, FLOOR_STEPS, START
 from dem.physics.algebra import Vec3

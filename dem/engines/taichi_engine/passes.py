@@ -3,41 +3,53 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from dem.engines.taichi_engine.device import FEW, View
-from dem.engines.taichi_engine.layout import CELL_RUN, TOTALS
+from dem.engines.taichi_engine.device import Body
+from dem.engines.taichi_engine.layout import CELL_RUN, CHUNK, TOTALS
 from dem.engines.taichi_engine.runtime import ti
-from dem.engines.taichi_engine.tables import Fixed, Kernel, per_lane
+from dem.engines.taichi_engine.tables import Fixed, Kernel
+from dem.engines.taichi_engine.target import View
 from dem.engines.taichi_engine.tracing import at, inline
+
+# Vulkan promises only 65,535 groups of threads. A longer loop reads its length, and strides.
+MOST_VULKAN_THREADS = 2**22
 
 
 class Extent(NamedTuple):
-    """What a pass runs over."""
+    """What a pass runs over: its size when it runs, and the most that this can be on a GPU."""
 
     size: Callable[[View], Any]
-    few: bool = False  # at most FEW whenever the view has a bound
+    bound: Callable[[View], int]
+
+    def times(self, parts: Callable[[View], int]) -> "Extent":
+        return Extent(inline(lambda a: self.size(a) * parts(a)), lambda a: self.bound(a) * parts(a))
 
 
-EACH_CHAMBER = Extent(inline(lambda a: a.status.shape[0]), few=True)
-EACH_CHUNK = Extent(inline(lambda a: a.chunks.shape[0]), few=True)
-# Vulkan's code generator has no floor division in the bound of a parallel loop.
-EACH_CELL_RUN = Extent(inline(lambda a: ti.raw_div(a.cells.shape[0], CELL_RUN)), few=True)
-EACH_PLACE = Extent(inline(lambda a: a.spans.shape[0]))
-EACH_BALL_BLOCK = Extent(inline(lambda a: per_lane(a, a.spans.shape[0])))
-EACH_CONTACT_BLOCK = Extent(inline(lambda a: a.bodies.shape[0]))
-EACH_PAIR_SLOT = Extent(inline(lambda a: at(a.totals, 0, TOTALS.pair_slots)))
+def _rows(name: str, places_each: int) -> Extent:
+    return Extent(inline(lambda a: getattr(a, name).rows), lambda a: a.bounds.places // places_each)
 
 
-def over(extent: Extent, grain: int) -> Callable[[Any], Callable[[View], None]]:
+EACH_PLACE, EACH_CHUNK, EACH_CHAMBER = _rows("spans", 1), _rows("chunks", CHUNK), _rows("status", CHUNK)
+EACH_TILE = _rows("tiles", CHUNK)
+EACH_CELL_RUN = Extent(
+    inline(lambda a: ti.raw_div(a.cells.rows, CELL_RUN)), lambda a: 2 * a.bounds.places // CELL_RUN
+)
+EACH_WALL_SLOT = Extent(inline(lambda a: at(a.totals, 0, TOTALS.slots.walls)), lambda a: a.bounds.slots)
+EACH_SLOT = EACH_WALL_SLOT._replace(
+    size=inline(lambda a: EACH_WALL_SLOT.size(a) + at(a.totals, 0, TOTALS.slots.pairs))
+)
+
+
+def over(extent: Extent, grain: int = 0) -> Callable[[Any], Body]:
     """Make a pass of `work(a, index)`. CPU threads take `grain` indices at a time; 0 means one thread."""
 
-    def make_pass(work: Any) -> Callable[[View], None]:
+    def make_pass(work: Any) -> Body:
         function = ti.func(work)
 
         def run(a: View) -> None:
-            if a.bound:
-                _bounded_loop(a, extent.size, function, FEW if extent.few else a.bound)
-            else:
+            if a.threads or (a.backend == "vulkan" and extent.bound(a) > MOST_VULKAN_THREADS):
                 _loop(a, extent.size, function, grain)
+            else:
+                _bounded_loop(a, extent.size, function, extent.bound(a))
 
         return run
 

@@ -23,7 +23,7 @@ try:
 except ImportError as error:
     raise InputError(f"Taichi does not load here ({error}): choose the engine numba") from None
 
-CPU_LANES = 4
+MOST_BLOCKS = 2**21
 
 
 class Runtime:
@@ -31,7 +31,6 @@ class Runtime:
 
     def __init__(self, backend: str, threads: int) -> None:
         self.backend = backend
-        self.lanes = CPU_LANES if backend == "cpu" else 1
         self.most_threads = max(threads, usable_threads())
         self.graphs: dict[Any, Any] = {}
         self.running = True
@@ -59,6 +58,9 @@ class Runtime:
             os.environ.update(hidden)
         if ti.lang.impl.current_cfg().arch != settings["arch"]:
             raise RuntimeError("Taichi chose another back end")
+        if self.backend == "cuda":
+            # A thread for each turn of a loop. Set earlier, this would allocate a random seed for each.
+            ti.lang.impl.current_cfg().saturating_grid_dim = MOST_BLOCKS
 
     def _settings(self) -> dict[str, Any]:
         return {
@@ -73,8 +75,10 @@ class Runtime:
             "cpu_max_num_threads": self.most_threads,
             # Reordered arithmetic would make the bits depend on the schedule.
             "fast_math": False,
-            # Leaves a ti.Vector as one SIMD register.
-            "real_matrix_scalarize": self.lanes == 1,
+            # Leaves a ti.Vector as one SIMD register, or on CUDA as 16-byte accesses.
+            "real_matrix_scalarize": self.backend == "vulkan",
+            # LLVM repeats that work, which in a kernel of several steps takes four times as long.
+            "advanced_optimization": self.backend != "cuda",
             # Would hand the first 512 iterations of every loop to one thread.
             "make_cpu_multithreading_loop": False,
             # Reads stale values in nested loops.

@@ -2,10 +2,11 @@
 
 from typing import Any, TypeAlias
 
-from dem.engines.taichi_engine.device import View
-from dem.engines.taichi_engine.layout import CHUNK, CHUNKS, SOUND, STATUS
+from dem.engines.taichi_engine.layout import CHUNK, CHUNKS, SOUND, STASHED, STATUS, Run
 from dem.engines.taichi_engine.runtime import ti
+from dem.engines.taichi_engine.target import View
 from dem.engines.taichi_engine.tracing import QUAD, at, held, inline, put, quads
+from dem.physics.contacts import WallLoad
 from dem.physics.motion import Ball
 from dem.physics.records import Layout, columns, flatten
 from dem.physics.walls import Wall
@@ -35,6 +36,20 @@ def group_of(a: View, chunk: Any) -> Any:
 
 
 @inline
+def is_ready(a: View, group: Any) -> Any:
+    """Whether the group can take a step now."""
+    has_steps = at(a.status, group, STATUS.steps) > at(a.status, group, STATUS.pause)
+    return ti.cast(ti.select(has_steps, at(a.status, group, STATUS.stale) == 0, False), ti.i32)
+
+
+@inline
+def slots_of(table: Any, row: Any, run: Run, kind: Any) -> tuple[Any, Any]:
+    """The first slot of a ball's or a chunk's run of WALLS or PAIRS, and the one after its last."""
+    start = held(at(table, row, run.slot.walls + kind))
+    return start, held(start + at(table, row, run.size.walls + kind))
+
+
+@inline
 def is_listed(a: View, place: Any) -> Any:
     """Whether the place holds a ball of a group that has not failed."""
     chunk = held(place // CHUNK)
@@ -56,12 +71,13 @@ def ball_vector(a: View, place: Any, vector: Any) -> Any:
 
 @inline
 def body(a: View, slot: Any, side: int) -> Any:
-    """A slot's ball (side 0), or its higher ball or wall (side 1)."""
-    return at(a.bodies, per_lane(a, slot), side * a.lanes.count + (slot & (a.lanes.count - 1)))
+    """A slot's OWNER, PARTNER, OWNERS_ROW or PARTNERS_ROW."""
+    block, lane = a.lanes.split(slot)
+    return at(a.bodies, block, side * a.lanes.stored + lane)
 
 
 @inline
-def mark(a: View, place: Any, column: int) -> Any:
+def mark(a: View, place: Any, column: Any) -> Any:
     return a.lanes.item(a.marks, a.records.mark, place, column)
 
 
@@ -72,7 +88,17 @@ def contact(a: View, slot: Any, column: int) -> Any:
 
 @inline
 def stashed(a: View, row: Any, column: int) -> Any:
-    return field(a.on_second, a.records.stashed, row, column)
+    return field(a.stash, a.records.stashed, row, column)
+
+
+@inline
+def stashed_partner(a: View, row: Any) -> Any:
+    return ti.cast(stashed(a, row, STASHED.partner), ti.i32)
+
+
+@inline
+def wall_sum(a: View, sums: Any, slot: Any, column: int) -> Any:
+    return a.lanes.item(sums, WallLoad, slot, column)
 
 
 @inline

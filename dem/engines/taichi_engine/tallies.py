@@ -1,32 +1,42 @@
 """Kernels that look over the balls and contacts between steps: faults, peaks and heat."""
 
-from dem.engines.taichi_engine.device import View
 from dem.engines.taichi_engine.layout import (
     CHUNK,
     CHUNKS,
     CONTACT,
     CRUSHED,
+    KINDS,
     MARK,
     NOT_FINITE,
     SETTINGS,
+    SPAN,
     STATUS,
     SUMS,
 )
-from dem.engines.taichi_engine.passes import (
-    EACH_CHUNK,
-    over,
-)
+from dem.engines.taichi_engine.passes import EACH_CHUNK, EACH_PLACE, EACH_WALL_SLOT, over
 from dem.engines.taichi_engine.runtime import ti
-from dem.engines.taichi_engine.tables import BALL, Index, Kernel, assign, ball_vector, contact, group_of, mark
-from dem.engines.taichi_engine.tracing import quads
+from dem.engines.taichi_engine.tables import (
+    BALL,
+    Index,
+    Kernel,
+    assign,
+    ball_vector,
+    contact,
+    group_of,
+    mark,
+    slots_of,
+    wall_sum,
+)
+from dem.engines.taichi_engine.target import View
 from dem.physics.contacts import WallLoad
+from dem.physics.records import width
 
 HUGE = 1e100
-WALL_LOAD_QUADS = quads(WallLoad)
+WALL_FIELDS = width(WallLoad)
 
 
 def open_stretch(a: View) -> None:
-    _clear_sums(a)
+    _clear_wall_sums(a)
 
 
 def close_stretch(a: View) -> None:
@@ -34,56 +44,41 @@ def close_stretch(a: View) -> None:
     _collect_marks(a)
 
 
-@over(EACH_CHUNK, 4096)
-def _clear_sums(a: Kernel, chunk: Index) -> None:
-    start = a.chunks[chunk, CHUNKS.first_sum] * WALL_LOAD_QUADS
-    for row in range(start, start + a.chunks[chunk, CHUNKS.walls] * WALL_LOAD_QUADS):
-        a.wall_sums[row] = ti.Vector([0.0, 0.0, 0.0, 0.0])
-    a.chunk_sums[chunk, SUMS.peak_overlap] = 0.0
-    for _, total in ti.static(a.records.part_heat):
-        a.chunk_sums[chunk, total] = 0.0
+@over(EACH_WALL_SLOT)
+def _clear_wall_sums(a: Kernel, slot: Index) -> None:
+    for column in ti.static(range(WALL_FIELDS)):
+        assign(wall_sum(a, a.wall_sums, slot, column), 0.0)
 
 
-@over(EACH_CHUNK, 64)
-def _collect_marks(a: Kernel, chunk: Index) -> None:
-    """Move the balls' heat and peak rates to their chunk's sums."""
-    heat, peak = 0.0, 0.0
+@over(EACH_CHUNK.times(lambda a: width(a.records.mark.tallied)), 256)
+def _collect_marks(a: Kernel, index: Index) -> None:
+    """Move one field of the balls' tallies to their chunk's."""
+    fields = ti.static(width(a.records.mark.tallied))
+    chunk, own = index // fields, index % fields
+    column, total = MARK.tallied.peak_overlap + own, 0.0
     for place in range(chunk * CHUNK, chunk * CHUNK + a.chunks[chunk, CHUNKS.balls]):
-        heat += mark(a, place, MARK.heat)
-        peak = ti.max(peak, mark(a, place, MARK.peak_rate_squared))
-        assign(mark(a, place, MARK.heat), 0.0)
-        assign(mark(a, place, MARK.peak_rate_squared), 0.0)
-    a.chunk_sums[chunk, SUMS.heat] = heat
-    a.chunk_sums[chunk, SUMS.peak_rate_squared] = peak
+        value = mark(a, place, column)
+        total = ti.select(column < MARK.tallied.heat, ti.max(total, value), total + value)
+        assign(mark(a, place, column), 0.0)
+    a.chunk_sums[chunk, SUMS.tallied.peak_overlap + own] = total
 
 
-@over(EACH_CHUNK, 64)
-def inspect(a: Kernel, chunk: Index) -> None:
-    """Move the contacts' peak overlaps to the chunk's sums, and stop its group if it has blown up."""
-    group = group_of(a, chunk)
-    peak = a.chunk_sums[chunk, SUMS.peak_overlap]
-    for first, count in ti.static(
-        ((CHUNKS.pair_slot, CHUNKS.pair_count), (CHUNKS.wall_slot, CHUNKS.wall_count))
-    ):
-        for slot in range(a.chunks[chunk, first], a.chunks[chunk, first] + a.chunks[chunk, count]):
-            peak = ti.max(peak, contact(a, slot, CONTACT.peak_overlap))
-            assign(contact(a, slot, CONTACT.peak_overlap), 0.0)
-    a.chunk_sums[chunk, SUMS.peak_overlap] = peak
+@over(EACH_PLACE, 2048)
+def inspect(a: Kernel, place: Index) -> None:
+    """Move the contacts' peak overlaps to their owner, and note if its group has blown up."""
+    if place % CHUNK < a.chunks[place // CHUNK, CHUNKS.balls]:
+        peak = mark(a, place, MARK.tallied.peak_overlap)
+        for kind in ti.static(KINDS):
+            start, end = slots_of(a.spans, place, SPAN.run, kind)
+            for slot in range(start, end):
+                peak = ti.max(peak, contact(a, slot, CONTACT.peak_overlap))
+                assign(contact(a, slot, CONTACT.peak_overlap), 0.0)
+        assign(mark(a, place, MARK.tallied.peak_overlap), peak)
 
-    finite = 0
-    for place in range(chunk * CHUNK, chunk * CHUNK + a.chunks[chunk, CHUNKS.balls]):
-        size = 0.0
+        size, group = 0.0, group_of(a, place // CHUNK)
         for vector in ti.static((BALL.position, BALL.velocity, BALL.spin)):
             size += ball_vector(a, place, vector).norm_sqr()
-        if size < HUGE:
-            finite += 1
-    if finite < a.chunks[chunk, CHUNKS.balls]:
-        _stop(a, group, NOT_FINITE)
-    elif peak > a.settings[group, SETTINGS.smallest_radius]:
-        _stop(a, group, CRUSHED)
-
-
-@ti.func
-def _stop(a: Kernel, group: Index, fault: Index) -> None:
-    ti.atomic_max(a.status[group, STATUS.fault], fault)
-    a.status[group, STATUS.steps] = 0
+        if not size < HUGE:
+            ti.atomic_max(a.status[group, STATUS.fault], NOT_FINITE)
+        elif peak > a.settings[group, SETTINGS.smallest_radius]:
+            ti.atomic_max(a.status[group, STATUS.fault], CRUSHED)

@@ -1,7 +1,6 @@
 """How a run is cut up, listed, threaded or batched changes nothing."""
 
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 import pytest
@@ -9,8 +8,8 @@ import pytest
 from dem.engines import GPU_ENGINES, start_engine
 from dem.engines.interface import Stretch
 from dem.physics.shafts import Controls, Shaft
-from tests.dem.beds import assert_same_state, assert_same_sums, tumbling_bed
-from tests.dem.setups import DRUM, FLOOR, RADIUS, Batch, Z, one_chamber, run
+from tests.dem.beds import assert_same_state, assert_same_sums, crowded_chamber, tumbling_bed
+from tests.dem.setups import FLOOR, RADIUS, Batch, Z, one_chamber, run
 
 STEPS = 200
 ROUNDING = 1e-9
@@ -68,16 +67,6 @@ def test_a_state_is_a_copy_and_the_start_is_left_alone(engine, plain_run, tolera
         values[:] = 0
     assert_same_state(batch.advance(STEPS // 2)[0][0], plain_run[0], tolerance)
     np.testing.assert_array_equal(tumbling_bed().state.position, before)
-
-
-def crowded_chamber():
-    """Enough balls in one chamber for threads to share, against a free drum."""
-    random = np.random.default_rng(3)
-    sites = 1.995 * RADIUS * np.array(list(product(range(-9, 10), range(-9, 10), range(5))))
-    position = sites[np.hypot(sites[:, 0], sites[:, 1]) < 0.09 - 0.99 * RADIUS] + 0.99 * RADIUS * Z
-    controls = Controls(2e-5, drum=Shaft(inverse_inertia=100.0))
-    velocity = random.normal(0, 0.1, position.shape)
-    return one_chamber(position, controls, velocity=velocity, walls=(DRUM, FLOOR), rotor_speed=50)
 
 
 def test_one_thread_or_two(engine):

@@ -69,11 +69,13 @@ import sys
 from dem.engines.taichi_engine.device import Device
 from dem.engines.taichi_engine.runtime import runtime_for, ti
 from dem.errors import SimulationError
+from tests.dem.setups import X, one_chamber
 
-old = Device(runtime_for("vulkan", 1), 1, makeup=None)
-old.allocate("totals", 1, 4)
-new = Device(runtime_for("cpu", 1), 1, makeup=None)
-new.allocate("totals", 1, 4)
+MAKEUP = one_chamber(X, None).system.makeup
+old = Device(runtime_for("vulkan", 1), 1, MAKEUP)
+old.allocate("totals", 1)
+new = Device(runtime_for("cpu", 1), 1, MAKEUP)
+new.allocate("totals", 1)
 assert ti.lang.impl.current_cfg().arch == ti.cpu and not new.download("totals").any()
 try:
     old.download("totals")

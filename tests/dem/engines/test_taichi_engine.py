@@ -1,5 +1,6 @@
 """What is particular to the Taichi engine; the checks shared by all engines are elsewhere."""
 
+import os
 from dataclasses import replace
 from itertools import product
 
@@ -10,8 +11,10 @@ from dem.engines import start_engine
 from dem.engines.interface import Stretch
 from dem.neighbours import close_pairs
 from dem.physics.shafts import Controls, Shaft
-from tests.dem.beds import assert_same_state, assert_same_sums, tumbling_bed
-from tests.dem.setups import FLOOR, RADIUS, Batch, X, Z, one_chamber, run
+from tests.cuda_stand_in.counts import counted
+from tests.dem.beds import assert_same_state, assert_same_sums, crowded_chamber, tumbling_bed
+from tests.dem.physics.test_contact_parts import TABLE, whole_law
+from tests.dem.setups import FLOOR, RADIUS, Batch, Setup, X, Z, one_chamber, run
 
 
 @pytest.fixture(scope="session")
@@ -74,8 +77,8 @@ def test_steps_need_no_call_from_the_host(backend):
     engine = batch.engine
     before = engine.launches, engine.transfers
     batch.engine.advance([Stretch(steps, Controls(1e-5)) for steps in (500, 300, 0)])
-    assert 0 < engine.launches - before[0] < 20
-    assert 0 < engine.transfers - before[1] < 20
+    assert 0 < engine.launches - before[0] < 30
+    assert 0 < engine.transfers - before[1] < 30
 
 
 @pytest.mark.parametrize("velocity", [-1e4 * Z, np.nan * Z, 1e200 * X])
@@ -89,15 +92,48 @@ def test_a_blown_up_system_stays_stopped_and_keeps_saying_why(backend, velocity)
     assert_same_state(engine.state(1), run(backend, bed, 20)[0])
 
 
-@pytest.mark.parametrize("drum", [Shaft(), Shaft(inverse_inertia=1e4)])
-def test_both_schedules_give_the_same_bits(backend, drum, monkeypatch):
+@pytest.mark.parametrize("drum", [Shaft(), Shaft(inverse_inertia=100.0)])
+def test_threads_that_share_a_bed_change_no_bit(backend, drum):
+    """More threads than this machine may have cores, and balls in no order, so that most loads are posted."""
     if backend != "cpu":
-        pytest.skip("a GPU has one schedule")
-    bed = tumbling_bed()
-    setup = bed._replace(controls=bed.controls._replace(drum=drum))
-    expected, sums = run(backend, setup, 200)
-    batch = Batch(backend, [setup], threads=2)
-    monkeypatch.setattr(batch.engine, "_prefers_passes", lambda _: True)
-    ((state, tally),) = batch.advance(200)
+        pytest.skip("a GPU has no tiles")
+    bed = crowded_chamber()
+    position = np.random.default_rng(1).permutation(bed.state.position)
+    setup = Setup(bed.system, replace(bed.state, position=position), bed.controls._replace(drum=drum))
+    expected, sums = run(backend, setup, 30)
+    from dem.engines.taichi_engine.runtime import stop
+
+    stop()  # Taichi fixes its most threads when it starts.
+    batch = Batch(backend, [setup], threads=3)
+    ((state, tally),) = batch.advance(30)
+    assert len(batch.engine._schedule._tiles) == 3
     assert_same_state(state, expected)
     assert_same_sums([tally], sums, 0.0)
+
+
+def test_what_a_batch_asks_of_the_driver(backend):
+    """With a free shaft, whose torque is the longest sum in a step, and lists that go stale on the way."""
+    if backend != "cuda" or "CUDA_STAND_IN" not in os.environ:
+        pytest.skip("only the stand-in counts")
+    steps = 200
+    counts = counted(backend, *crowded_chamber(), steps, 2)
+    assert counts["list_builds"] > 0 and counts["kernels_a_step"] == 3
+    assert steps <= counts["steps_dispatched"] <= 1.1 * steps
+    assert counts["longest"] <= 200
+    assert counts["allocations"] < steps
+    assert counts["checkpoint_downloads"] == 1
+
+
+def test_mixed_precision_follows_double_and_resumes_to_the_bit(backend):
+    """With every part of the law, and a free shaft."""
+    bed = tumbling_bed()
+    law = whole_law(table=TABLE, static_friction=0.4, viscosity=0.05, twisting=True, rolling_friction=0.02)
+    system = replace(bed.system, ball_law=law, wall_law=law)
+    setup = Setup(system, bed.state, bed.controls._replace(drum=Shaft(inverse_inertia=1e4)))
+    (expected, sums), (state, tally) = (run(name, setup, 60) for name in ("numba", f"{backend}-mixed"))
+    assert_same_state(state, expected, 1e-5)
+    assert_same_sums([tally], sums, 1e-5)
+    np.testing.assert_allclose(tally.part_heat, sums.part_heat, rtol=1e-4)
+    assert np.abs(state.velocity - expected.velocity).max() > 1e-11
+    stopped, _ = run(f"{backend}-mixed", setup, 23)
+    assert_same_state(run(f"{backend}-mixed", setup._replace(state=stopped), 37)[0], state)
