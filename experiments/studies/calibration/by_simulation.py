@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from dem.errors import InputError
 from experiments.batch.cases import run_cases
 from experiments.case import Case
 from experiments.studies.calibration.friction_search import Found, Problem, Simulate, search
@@ -25,15 +26,17 @@ ONE_LAYER = 1.5
 _UNSTEADY = (
     "some runs were not shown to be steady: raise solver.max_revolutions, or solver.revolutions if set"
 )
-_NO_SCATTER = (
-    "one chamber gives no interval, so the fit's range leaves out the scatter between fills: "
-    "raise solver.chambers, or set solver.precision"
-)
 
 
 def simulated_torques(
     rows: Rows, notes: list[str], cases: list[Case], **how: Any
 ) -> list[tuple[float, float]]:
+    solver = rows.base.solver
+    if solver.chambers == 1 < rows.base.scale_up and not solver.precision:
+        raise InputError(
+            "solver.chambers = 1 shows no scatter, so the fit would have no interval: "
+            "give 2 or more, or set solver.precision"
+        )
     runs = [(rows.kind(each), each.changed({"output.frames_per_revolution": 0})) for each in cases]
     found = []
     for (kind, _), outcome in zip(runs, run_cases(runs, retry_failed=True, **how), strict=True):
@@ -44,8 +47,6 @@ def simulated_torques(
         found.append((summary["torque_nm"]["total"], summary["torque_ci95_nm"]["total"] or 0.0))
         if not summary["steady"] and _UNSTEADY not in notes:
             notes.append(_UNSTEADY)
-        if summary.get("simulated_chambers") == summary["interval_samples"] == 1 and _NO_SCATTER not in notes:
-            notes.append(_NO_SCATTER)
     return found
 
 

@@ -34,7 +34,7 @@ def extrapolation_figure(summary: dict[str, Any], trends: dict[str, Trend]) -> F
             label=f"{check['diameter_mm']:g} mm, predicted without its runs",
             **dots,
         )
-        panel.errorbar(shot, value[0], error[0], fmt="s", color=FIT, label=f"{shot:g} mm shot", **dots)
+        panel.errorbar(shot, value[0], error[0], fmt="s", color=FIT, label=f"{shot:.3g} mm shot", **dots)
         name = NAMES[wall][0].upper() + NAMES[wall][1:]
         panel.set_title(f"{name}: {value[0]:z.{digits}f} ± {error[0]:.{digits}f} N m", size="medium")
         panel.set(xlabel="Ball diameter (mm)", xlim=(0, None))

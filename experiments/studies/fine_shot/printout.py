@@ -63,7 +63,7 @@ def extrapolation_blocks(summary: dict[str, Any], folder: Path) -> list[Block]:
         Table(
             answers,
             ["", "N m", "Scatter", "Form"],
-            f"Extrapolated to {summary['diameter_mm']:g} mm from all the sizes",
+            f"Extrapolated to {summary['diameter_mm']:.3g} mm from all the sizes",
         ),
         Table([("Saved in", str(folder))]),
     ]

@@ -7,7 +7,17 @@ import pytest
 
 from dem.errors import InputError
 from dem.system import State
-from experiments import Recording, analyse, balance, export_run, load_case, load_result, size, startup
+from experiments import (
+    Recording,
+    analyse,
+    balance,
+    calibrate,
+    export_run,
+    load_case,
+    load_result,
+    size,
+    startup,
+)
 from experiments.analysis.pressure import pressure_map
 from experiments.analysis.wear import WearHistory
 from experiments.batch.naming import case_name
@@ -161,7 +171,11 @@ def test_design_tools_take_one_chamber_or_refuse_before_any_run(tmp_path):
         balance(None, ONE, model="dem", runs=tmp_path)
     with pytest.raises(InputError, match="free shaft"):
         startup(None, ONE | {"contact.static_friction": 0.15}, model="dem", runs=tmp_path)
-    assert not list(tmp_path.iterdir())
+    table = tmp_path / "rig.csv"
+    table.write_text("diameter_mm,mass_kg,speed_rpm,torque_nm\n8,3.032,832,19\n")
+    with pytest.raises(InputError, match="no scatter"):
+        calibrate(table, None, ONE, model="dem", out=tmp_path / "fit")
+    assert list(tmp_path.iterdir()) == [table]
     assert size(None, ONE).summary["mass_kg"] == size().summary["mass_kg"]
 
 
