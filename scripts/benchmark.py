@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import flowing, options, overheads, passes, per_core, scaling, to_torque, whole_run
+from benchmarks import device, flowing, options, overheads, passes, per_core, scaling, to_torque, whole_run
 
 from dem.engines import GPU_ENGINES, resolve_engine
 from dem.errors import InputError
@@ -22,7 +22,7 @@ PARTS = (*AGAINST_LIGGGHTS, "threads", "sizes", "passes", "device", "commands")
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; by default all")
-    parser.add_argument("--gpu", choices=GPU_ENGINES, help="also time this engine, and count its calls")
+    parser.add_argument("--gpu", choices=GPU_ENGINES, help="also time this engine")
     parser.add_argument(
         "--against",
         type=Path,
@@ -37,17 +37,19 @@ def main() -> None:
         parser.error("liggghts is not on the PATH: install Debian's package of that name")
     if arguments.against and not (arguments.against / "experiments" / "__main__.py").exists():
         parser.error(f"{arguments.against} is not a checkout of clutch-dem")
+    if "device" in parts and not shutil.which("gcc"):
+        parser.error("the part device needs gcc, to build the stand-in for CUDA's driver")
     if "threads" in parts and usable_threads() < 2:
         parser.error("the part threads needs two CPUs or more")
     try:
-        device = resolve_engine(arguments.gpu or "vulkan") if arguments.gpu or "device" in parts else ""
+        gpus = [resolve_engine(arguments.gpu)] if arguments.gpu else []
     except InputError as absent:
         parser.error(str(absent))
 
     agreed = True
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        engines = ["numba", "cpu", *([device] if arguments.gpu else [])]
+        engines = ["numba", "cpu", *gpus]
         if "per-core" in parts:
             agreed &= per_core.measure(engines, folder)
         if "no-rolling" in parts:
@@ -65,7 +67,7 @@ def main() -> None:
         if "passes" in parts:
             passes.measure(folder)
         if "device" in parts:
-            overheads.count_device_calls(device, folder)
+            device.measure(folder)
         if "commands" in parts:
             overheads.measure_commands(folder)
             if arguments.against:
