@@ -138,14 +138,21 @@ class Group:
             row = aligned((SHAFT_TORQUES + 2,))
             row[: width(Frame)] = frame
             spans = int(starts[low]), int(starts[high]), low * self.walls_each, high * self.walls_each
-            own = (
-                aligned(row.shape),
-                np.zeros(1, MARGINS),
-                np.zeros(2, np.int64),
-                aligned((4, 2), np.int64),
-                aligned((2, LANES)),
+            offsets, notes = scratch_for(self.meshes)
+            tile = Tile(
+                number,
+                len(cuts) - 1,
+                *spans,
+                frame=row,
+                ahead=aligned(row.shape),
+                margins=aligned((1,), MARGINS),
+                interior=np.zeros(2, np.int64),
+                upcoming=aligned((4, 2), np.int64),
+                peaks=aligned((2, LANES)),
+                offsets=offsets,
+                notes=notes,
             )
-            tiles.append(Tile(number, len(cuts) - 1, *spans, row, *own, *scratch_for(self.meshes)))
+            tiles.append(tile)
         return tiles
 
     def _bed(self, state: State, skin: float | None) -> Bed:
