@@ -25,6 +25,7 @@ def every_close_pair(position, reach, chamber):
         (1, (1, 1, 1), 1),
         (400, (15, 15, 15), 1),
         (400, (30, 30, 30), 10),
+        (900, (200, 200, 20), 60),
         (300, (0.5, 0.5, 0.5), 2),  # every ball meets every other
         (300, (500, 0, 0), 3),
         (300, (1e9, 1e9, 1e9), 1),
@@ -110,3 +111,16 @@ def test_a_full_list_grows_and_keeps_its_history(engine):
     ((undisturbed, _),) = Batch(engine, [still]).advance(steps)
     assert len(undisturbed.pair_springs.bodies) == 3
     np.testing.assert_allclose(state.pair_springs.history[:3], undisturbed.pair_springs.history, rtol=1e-6)
+
+
+def test_a_list_outgrows_the_room_that_it_started_with():
+    random = np.random.default_rng(6)
+    sites = 1.9 * RADIUS * np.argwhere(np.ones((10, 10, 10)))
+    motion = {"velocity": random.normal(0, 1e-3, sites.shape), "spin": random.normal(size=sites.shape)}
+    setup = one_chamber(sites, Controls(1e-4), mass=IMMOVABLE, walls=(), **motion)
+    ((loaded, _),) = Batch("numba", [setup]).advance(5)
+    states = [
+        Batch("numba", [setup._replace(state=loaded)], 2, skin).advance(5)[0][0] for skin in (None, 2.5)
+    ]
+    assert len(close_pairs(sites, np.full(len(sites), 2.25 * RADIUS), setup.system.chamber)) > 12 * len(sites)
+    beds.assert_same_state(*states)

@@ -16,11 +16,14 @@ from dem.engines.numba_engine.layout import (
     Tile,
 )
 from dem.native.jit import inlined, kernel
-from dem.native.lanes import QUAD, Index, Lanes, Pointer, on_lanes
+from dem.native.lanes import QUAD, Index, Lanes, Pointer, on_lanes, padded
 from dem.native.masks import BYTE, append_set, bits
 from dem.native.routines import call_routine
-from dem.physics.algebra import Vec3, dot
+from dem.physics.algebra import ZERO, Vec3, dot
+from dem.physics.contact_law import History
+from dem.physics.records import width
 
+LONGEST_ROW = padded(width(History(ZERO, ZERO, *[0.0] * len(History._field_defaults))))
 NARROW_MARGIN = 0.1
 """In smallest radii. Below it nearly every listed wall is touched, so testing them would not pay."""
 
@@ -95,7 +98,7 @@ def copy_row(lanes: Lanes, rows: Pointer, source: Index, target: Index, columns:
 
 def _write_row(lanes: Lanes, source: Pointer | None, target: Pointer, columns: Index) -> None:
     """Quad by quad: a loop would be compiled into a call, which costs more than a row."""
-    for column in range(0, 2 * QUAD, QUAD):
+    for column in range(0, LONGEST_ROW, QUAD):
         with lanes.builder.if_then(lanes.builder.icmp_signed("<", columns.type(column), columns)):
             values = [0.0] if source is None else lanes.load_columns(lanes.at(source, column), 1)
             lanes.store_columns(lanes.at(target, column), values)

@@ -206,3 +206,14 @@ def test_a_second_bounce_within_one_list_starts_with_no_history(engine, between)
     sliding = before.velocity[0, 1] - RADIUS * before.spin[0, 2]
     one_step = np.sqrt(shear_stiffness(left_overlap(before), reduced_radius)) * sliding * dt
     assert springs(after).history[0, 1] == pytest.approx(one_step, rel=0.05)
+
+
+def test_what_a_spring_holds_when_its_bodies_part_becomes_heat(engine):
+    spring, height = 1e-3, 1.001 * RADIUS
+    setup = one_chamber([height * Z, 3 * height * Z], Controls(1e-6), walls=(FLOOR,))
+    history = np.array([[spring, 0, 0, 0, 0, 0]])
+    pair, wall = (Springs(np.array([bodies], np.int32), history) for bodies in ((0, 1), (0, 0)))
+    loaded = setup._replace(state=replace(setup.state, pair_springs=pair, wall_springs=wall))
+    state, tally = run(engine, loaded, 3)
+    assert [tally.pair_heat.sum(), tally.walls.heat.sum()] == pytest.approx([spring**2 / 2] * 2)
+    assert not len(state.pair_springs.bodies) + len(state.wall_springs.bodies)
