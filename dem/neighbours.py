@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from dem.mesh_grid import MeshGrids, least_distance
 from dem.native.jit import compiled, kernel
 from dem.native.lanes import Index, Lanes, Pointer, on_lanes
-from dem.native.masks import BYTE, bits
+from dem.native.masks import BYTE, bits, ones
 from dem.pair_search import REACH, SPHERE_ROW, overlapping_pairs
 from dem.physics.algebra import Vec3, sqrt
 from dem.physics.records import columns, flatten, unflatten, width
@@ -100,7 +100,7 @@ def _mark_near(
                     byte = _may_reach_mesh(meshes, int(row[_SIZE]) // TOUCHES, placed, point)
             byte &= (1 << (end - first)) - 1
             near[block, wall] |= byte << (first % BYTE)
-            count += _ones(byte)
+            count += ones(byte)
         first = end
     return count
 
@@ -120,11 +120,6 @@ def _reaches(
         lanes.store_columns(placed, [*flatten(turned), reach + turn * sqrt(x * x + y * y)])
     *point, reach = lanes.load_columns(placed, SPHERE_ROW)
     return bits(lanes, clearance_of_row(lanes, row, Vec3(*point)).distance < reach)
-
-
-@on_lanes(1, counts=True)
-def _ones(lanes: Lanes, byte: Index) -> Index:
-    return lanes.builder.ctpop(byte)
 
 
 @kernel

@@ -3,7 +3,7 @@
 from llvmlite import ir
 from numba.core import cgutils
 
-from dem.native.lanes import Index, Lanes, Pointer
+from dem.native.lanes import Index, Lanes, Pointer, on_lanes
 from dem.physics.algebra import Traced
 
 BYTE = 8
@@ -15,6 +15,12 @@ _LIST = ir.VectorType(_INT32, BYTE)
 def bits(lanes: Lanes, test: Traced) -> Index:
     """Bit k is set if the test holds in lane k."""
     return lanes.builder.zext(lanes.builder.bitcast(test.value, ir.IntType(lanes.count)), _INT64)
+
+
+@on_lanes(1, counts=True)
+def ones(lanes: Lanes, byte: Index) -> Index:
+    """From compiled code: how many bits are set."""
+    return lanes.builder.ctpop(byte)
 
 
 def first_bits(lanes: Lanes, count: Index) -> Index:

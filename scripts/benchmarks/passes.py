@@ -77,17 +77,17 @@ def _on_each(function: Callable[..., None], groups: list[Any]) -> None:
 
 
 @uncached
-def _tests(bed: layout.Bed, _tile: Tile, pairs: ContactList, _walls: ContactList) -> None:
+def _tests(bed: layout.Bed, tile: Tile, pairs: ContactList, _walls: ContactList) -> None:
     for _ in range(REPEATS):
         for strip in range(len(pairs.strips) - 1):
-            choose_pairs(bed, pairs, strip)
+            choose_pairs(bed, tile, pairs, strip)
 
 
 @uncached
 def _pairs(bed: layout.Bed, tile: Tile, pairs: ContactList, _walls: ContactList) -> None:
     for _ in range(REPEATS):
         for strip in range(len(pairs.strips) - 1):
-            touch_pairs(bed, tile, pairs, choose_pairs(bed, pairs, strip))
+            touch_pairs(bed, tile, pairs, choose_pairs(bed, tile, pairs, strip))
 
 
 @uncached

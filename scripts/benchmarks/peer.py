@@ -4,13 +4,12 @@ import math
 import re
 import subprocess
 from abc import ABC, abstractmethod
-from functools import partial
 from pathlib import Path
 from typing import ClassVar
 
 import numpy as np
 
-from benchmarks.beds import WARM_UP_STEPS, Bed, in_turns
+from benchmarks.beds import WARM_UP_STEPS, Bed
 from dem.budget import lab_motion
 from dem.system import Floats
 from experiments.case.schema import MM
@@ -42,12 +41,12 @@ class Peer(ABC):
         return self.bed.balls * steps / float(re.findall(r"Loop time of (\S+)", log)[-1])
 
     def take_fastest_skin(self, steps: int, rounds: int) -> None:
-        def trial(skin: float) -> float:
+        """By each skin's best trial, because a busy host only ever slows one down."""
+        best = dict.fromkeys(SKINS, 0.0)
+        for skin in SKINS * rounds:
             self.skin = skin
-            return self.stepping_speed(steps)
-
-        speeds = in_turns({skin: partial(trial, skin) for skin in SKINS}, rounds)
-        self.skin = max(SKINS, key=speeds.__getitem__)
+            best[skin] = max(best[skin], self.stepping_speed(steps))
+        self.skin = max(SKINS, key=best.__getitem__)
 
     def torque(self, steps: int) -> float:
         """The mean on the drum in N m, over `steps` that follow as many to build up contact history."""

@@ -62,6 +62,6 @@ def _speeds(bed: Bed, engines: Sequence[str], peers: dict[str, type[Peer]], fold
     timers = {engine: partial(our_speed, bed, engine, 1, 10 * steps) for engine in engines}
     for name, kind in peers.items():
         peer = kind(bed, folder / kind.command)
-        peer.take_fastest_skin(steps // 4, 3)
+        peer.take_fastest_skin(steps // 4, 5)
         timers[name] = partial(peer.stepping_speed, steps)
     return in_turns(timers, ROUNDS)

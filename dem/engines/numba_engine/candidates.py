@@ -86,5 +86,6 @@ def _empty_list(capacity: int, row: int, strips: int) -> ContactList:
         touching=aligned((rows // BYTE + 1,), np.uint8),
         gaps=aligned((rows,)),
         strips=aligned((strips,), np.int64),
+        dense=aligned((strips,), np.bool_),
         chosen=aligned((2, rows), np.uint32),
     )

@@ -17,49 +17,72 @@ from dem.engines.numba_engine.layout import (
 )
 from dem.native.jit import inlined, kernel
 from dem.native.lanes import QUAD, Index, Lanes, Pointer, on_lanes, padded
-from dem.native.masks import BYTE, append_set, bits
+from dem.native.masks import BYTE, append_set, bits, ones
 from dem.native.routines import call_routine
 from dem.physics.algebra import ZERO, Vec3, dot
 from dem.physics.contact_law import History
 from dem.physics.records import width
 
 LONGEST_ROW = padded(width(History(ZERO, ZERO, *[0.0] * len(History._field_defaults))))
-NARROW_MARGIN = 0.1
-"""In smallest radii. Below it nearly every listed wall is touched, so testing them would not pay."""
+DENSE_SHARE, UNTESTED_STEPS = 0.86, 64
+"""Where this share of a strip's contacts touch, tests do not pay, and all take part for so many steps."""
 
 
 @inlined
-def choose_pairs(bed: Bed, pairs: ContactList, strip: int) -> int:
+def choose_pairs(bed: Bed, tile: Tile, pairs: ContactList, strip: int) -> int:
     """Returns the blocks that the chosen ones fill."""
+    if _goes_untested(tile, pairs, strip):
+        return _choose_all(pairs, strip)
     first, end = pairs.strips[strip], pairs.strips[strip + 1]
     _test_pairs(pairs.links, first // BYTE, (end + BYTE - 1) // BYTE, bed.balls, pairs.touching)
-    return _choose(pairs, first, end)
+    return _choose(pairs, strip)
 
 
 @inlined
 def choose_walls(bed: Bed, tile: Tile, walls: ContactList, strip: int) -> int:
-    first, end = walls.strips[strip], walls.strips[strip + 1]
-    low, high = first // BYTE, (end + BYTE - 1) // BYTE
-    if tile.margins[0].least < NARROW_MARGIN and not bed.touches.shape[1]:
-        walls.touching[low:high] = 255
-        return _choose(walls, first, end)
+    if _goes_untested(tile, walls, strip):
+        return _choose_all(walls, strip)
+    low, high = walls.strips[strip] // BYTE, (walls.strips[strip + 1] + BYTE - 1) // BYTE
     for byte in range(high - low):
         _append(walls.chosen, byte * BYTE, 255, (low + byte) * BYTE * LINK_ROW)
     contacts = walls.links, walls.gaps, walls.chosen, (high - low) * BYTE // LANES
     call_routine(bed.routines[2], *contacts, bed.balls, bed.walls, tile.frame, bed.touches, bed.touch_numbers)
     for byte in range(high - low):
         walls.touching[np.uint32(low + byte)] = _negative(walls.gaps, byte)
-    return _choose(walls, first, end)
+    return _choose(walls, strip)
+
+
+@inlined
+def _goes_untested(tile: Tile, contacts: ContactList, strip: int) -> bool:
+    """A search is always followed by a test."""
+    return contacts.dense[strip] and int(tile.margins[0].age) % UNTESTED_STEPS != 0
+
+
+@inlined
+def _choose_all(contacts: ContactList, strip: int) -> int:
+    first, chosen = np.uint32(contacts.strips[strip] * LINK_ROW), contacts.chosen[0]
+    count = contacts.strips[strip + 1] - contacts.strips[strip]
+    for byte in range((count + BYTE - 1) // BYTE):
+        _append(chosen, byte * BYTE, 255, first + byte * BYTE * LINK_ROW)
+    return _blocks_of(contacts, chosen, count)
 
 
 @kernel
-def _choose(contacts: ContactList, first: int, end: int) -> int:
-    """List those of a run that touch or have just parted, and clear the history of the new ones.
+def _choose(contacts: ContactList, strip: int) -> int:
+    """List those that touch or have just parted, and clear the history of the new ones.
 
     A parted contact takes one more step, in which what its springs held becomes heat. The listing is kept
     apart from the tests, which it would hold up with stores that wait for their results.
     """
+    first, end = contacts.strips[strip], contacts.strips[strip + 1]
     live, touching, low, high = contacts.live, contacts.touching, first // BYTE, end // BYTE
+    touched = 0
+    for byte in range(np.uint32(low), np.uint32(high)):
+        touched += ones(touching[byte])
+    contacts.dense[strip] = touched > DENSE_SHARE * BYTE * (high - low)
+    if contacts.dense[strip]:
+        for byte in range(np.uint32(low), np.uint32(high + 1)):
+            touching[byte] = 255
     earlier, later = (1 << first % BYTE) - 1, 255 << end % BYTE
     kept_low, kept_high = live[low] & earlier, live[high] & later
     for flags in (live, touching):

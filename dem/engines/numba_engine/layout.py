@@ -38,7 +38,7 @@ the same reason, lists of chosen contacts hold LINK_ROW times their numbers.
 
 CHUNK = 128
 """Wall loads are summed per chunk of balls and tiles are whole chunks, so no sum depends on the tiling."""
-STRIP = 512
+STRIP = 640
 """Balls that go through every pass of a step together, while they are in the cache."""
 PAST_ROUNDING = 1 + 1e-9
 """The factor on a radius that makes a quick test miss no overlap."""
@@ -96,6 +96,7 @@ class ContactList(NamedTuple):
     touching: NDArray[np.uint8]  # scratch: whether it touches now
     gaps: Floats  # scratch
     strips: Counters  # where the contacts of each strip's balls start; the last is their number
+    dense: NDArray[np.bool_]  # for each strip: whether all its contacts take part, untested
     chosen: NDArray[np.uint32]  # (2, capacity), scratch: those that take part in a pass, and the new ones
 
 

@@ -20,7 +20,7 @@ from dem.native.jit import inlined, kernel
 from dem.pair_search import REACH
 
 # In smallest radii.
-LEAST_MARGINS, FIRST_MARGIN, MOST_MARGIN = (0.02, 0.4), 0.15, 1.5
+LEAST_MARGINS, FIRST_MARGIN, MOST_MARGIN = (0.005, 0.4), 0.15, 1.5
 # In steps.
 SPEED_HORIZON, WANTED_AGE, MOST_AGE = 80, 80, 500
 

@@ -81,7 +81,7 @@ def _step_until_stale(
         step_frame(tile.frame, bed.controls, tile.ahead)
         strayed = False
         for strip in range(len(pairs.strips) - 1):
-            blocks = choose_pairs(bed, pairs, strip)
+            blocks = choose_pairs(bed, tile, pairs, strip)
             if tile.end - tile.first > BALLS_IN_CACHE:
                 _name_upcoming(bed, tile, pairs, strip, blocks)
             touch_pairs(bed, tile, pairs, blocks)
