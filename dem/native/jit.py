@@ -2,14 +2,14 @@
 
 import hashlib
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
+from functools import cache, partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import numba
 from llvmlite import binding
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 
 from dem.caches import writable_cache
 
@@ -53,31 +53,35 @@ def cache_folder() -> Path:
     return _cache_folder(config.CACHE_DIR)
 
 
-class _QuickCache(FunctionCache):
-    """Loads machine code without first importing all that Numba can compile, which takes a third of a second.
-
-    The code needs only Numba's runtime. The compiler imports the rest itself, if it is ever called.
-    """
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        rtsys.initialize(target_context)
-        target_context.refresh = lambda: None
-        try:
-            return super().load_overload(sig, target_context)
-        finally:
-            del target_context.refresh
-
-
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
     config: Any = numba.config
     usual = config.CACHE_DIR
     config.CACHE_DIR = str(cache_folder())
     try:
         dispatcher: Any = numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
-        dispatcher._cache = _QuickCache(function)
-        return dispatcher
     finally:
         config.CACHE_DIR = usual
+    with suppress(AttributeError):
+        dispatcher._cache.load_overload = partial(_load_quickly, dispatcher._cache.load_overload)
+    return dispatcher
+
+
+def _load_quickly(load: Callable[..., Any], *arguments: Any, **named: Any) -> Any:
+    """Load machine code without first importing all that Numba can compile, which takes a third of a second.
+
+    The code needs only Numba's runtime. The compiler imports the rest itself, if it is ever called.
+    These names are private to Numba, so a version that lacks one loads in its usual way.
+    """
+    try:
+        _signature, context = arguments
+        import_module("numba.core.runtime").rtsys.initialize(context)
+        context.refresh = lambda: None
+    except (ImportError, AttributeError, TypeError, ValueError):
+        return load(*arguments, **named)
+    try:
+        return load(*arguments, **named)
+    finally:
+        del context.refresh
 
 
 @cache

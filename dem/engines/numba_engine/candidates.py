@@ -14,6 +14,7 @@ from dem.engines.numba_engine.layout import (
     wall_row,
 )
 from dem.engines.numba_engine.relisting import SPARE_ROWS
+from dem.errors import SimulationError
 from dem.makeup import Makeup
 from dem.native.masks import BYTE
 from dem.physics.records import columns, flatten, width
@@ -22,6 +23,8 @@ from dem.system import Indices, Springs
 HEADROOM = 1.5
 PAIRS_A_BALL, WALLS_A_BALL = 8, 2
 """The room that a list starts with. Unused pages cost no memory."""
+MOST_CONTACTS = 2**32 // LINK_ROW - SPARE_ROWS
+"""In one list, since `ContactList.chosen` holds LINK_ROW times their numbers in 32 bits."""
 
 
 def list_of(springs: Springs, makeup: Makeup, tile: Tile, *, pairs: bool) -> ContactList:
@@ -43,7 +46,13 @@ def with_room(contacts: ContactList, wanted: int) -> ContactList:
     """The same list if it can hold `wanted` contacts, or else a longer copy."""
     if wanted + SPARE_ROWS <= len(contacts.links):
         return contacts
-    longer = _empty_list(int(HEADROOM * wanted), contacts.rows.shape[1], len(contacts.strips))
+    if wanted > MOST_CONTACTS:
+        raise SimulationError(
+            f"one thread's balls have {wanted:,} near neighbours, past the {MOST_CONTACTS:,} that 32-bit "
+            "indices allow: use more threads, or fewer balls"
+        )
+    capacity = min(int(HEADROOM * wanted), MOST_CONTACTS)
+    longer = _empty_list(capacity, contacts.rows.shape[1], len(contacts.strips))
     count = contacts.strips[-1]
     longer.links[:count], longer.rows[:count] = contacts.links[:count], contacts.rows[:count]
     longer.live[: len(contacts.live)], longer.strips[:] = contacts.live, contacts.strips

@@ -8,6 +8,7 @@ import numpy as np
 
 from dem.engines.interface import Stretch, Tally
 from dem.engines.numba_engine import layout
+from dem.engines.numba_engine.barrier import vote
 from dem.engines.numba_engine.candidates import list_of, springs_of, with_room
 from dem.engines.numba_engine.contact_loops import contact_routines
 from dem.engines.numba_engine.layout import (
@@ -22,10 +23,10 @@ from dem.engines.numba_engine.layout import (
     aligned,
 )
 from dem.engines.numba_engine.margins import LEAST_MARGINS
-from dem.engines.numba_engine.stepping import step_tile
+from dem.engines.numba_engine.stepping import CRAMPED, step_tile
 from dem.mesh_grid import grids_of
 from dem.mesh_touches import scratch_for, touch_rows
-from dem.pair_search import SCRATCH_PER_SPHERE, SPHERE_ROW
+from dem.pair_search import SCRATCH_PER_SPHERE, SPHERE_ROW, Slots
 from dem.physics.algebra import Vec3
 from dem.physics.contact_law import PartHeat
 from dem.physics.contacts import WallLoad
@@ -52,7 +53,7 @@ class Group:
         self.walls = [list_of(walls, system.makeup, tile, pairs=False) for tile in self.tiles]
         self.stale = True
         # No steps: this only compiles, so that the first stretch's time is all stepping.
-        self._step(0, 0, free_shafts=False)
+        self._step(0, np.empty(0, np.uint32), 0, free_shafts=False)
 
     @property
     def searches(self) -> int:
@@ -62,21 +63,28 @@ class Group:
         """`pool` must have a free thread for each tile after the first."""
         self.bed.controls[:] = flatten(stretch.controls)
         left, grown = int(stretch.steps), True
+        # Before any tile starts, since the others would wait for ever for one that found no memory.
+        scratch = [np.empty(SCRATCH_PER_SPHERE * len(self.system.radius), np.uint32) for _ in self.tiles]
         while left and grown:
             step = partial(self._step, steps=left, free_shafts=stretch.controls.has_free_shaft)
-            others = pool.map(step, range(1, len(self.tiles)))
-            outcomes = [step(0), *others]
+            others = pool.map(step, range(1, len(self.tiles)), scratch[1:])
+            outcomes = [step(0, scratch[0]), *others]
             taken, self.stale, _ = outcomes[0]
             left, grown = left - taken, any(grew for *_, grew in outcomes)
         return self._take_tally()
 
-    def _step(self, index: int, steps: int, free_shafts: bool) -> tuple[int, bool, bool]:
+    def _step(self, index: int, scratch: Slots, steps: int, free_shafts: bool) -> tuple[int, bool, bool]:
         """One tile's part. Returns the steps taken, whether its lists are stale, and whether they grew."""
-        lists, wanted = (self.pairs[index], self.walls[index]), np.zeros(2, np.int64)
-        scratch = np.empty(SCRATCH_PER_SPHERE * len(self.system.radius), np.uint32)
-        taken, stale = step_tile(
-            self.bed, self.tiles[index], *lists, self.meshes, steps, self.stale, free_shafts, scratch, wanted
-        )
+        tile, lists, wanted = self.tiles[index], (self.pairs[index], self.walls[index]), np.zeros(2, np.int64)
+        try:
+            taken, stale = step_tile(
+                self.bed, tile, *lists, self.meshes, steps, self.stale, free_shafts, scratch, wanted
+            )
+        except MemoryError:
+            self.stale = True
+            if steps:  # Only a search allocates, and the team is waiting to hear how it went.
+                vote(self.bed.signals, tile.team, tile.number, CRAMPED, True)
+            raise
         self.pairs[index], self.walls[index] = map(with_room, lists, wanted.tolist())
         return taken, stale, self.pairs[index] is not lists[0] or self.walls[index] is not lists[1]
 
