@@ -25,6 +25,7 @@ STRIDE = 2 * BYTE
 """Spheres tested at once. Most runs are no longer, so the processor foresees the loop's end."""
 USUAL_PAIRS = 9
 SCRATCH_PER_SPHERE = 2 * USUAL_PAIRS + 2 + MOST_CELLS_PER_SPHERE + 1 + 2 * SPHERE_ROW + 1
+"""32-bit items, for the pairs found, two counts of them, and the grid's starts, members and columns."""
 Slots: TypeAlias = NDArray[np.uint32]
 
 
@@ -80,7 +81,7 @@ def _grid_round(spheres: Floats, first: int, end: int, cell: Slots, scratch: Slo
     """Of the spheres that reach into the box round those of the run. `cell` is scratch too."""
     low, high, mean = np.empty(3), np.empty(3), 0.0
     _bound(spheres, first, end, low, high)
-    if not np.isfinite(low.sum() + high.sum()):
+    if not np.isfinite(high.sum() - low.sum()):
         raise ValueError("positions must be finite")
     for sphere in range(first, end):
         mean += spheres[sphere, REACH] / (end - first)

@@ -124,3 +124,9 @@ def test_a_list_outgrows_the_room_that_it_started_with():
     ]
     assert len(close_pairs(sites, np.full(len(sites), 2.25 * RADIUS), setup.system.chamber)) > 12 * len(sites)
     beds.assert_same_state(*states)
+
+
+@pytest.mark.parametrize("far", [np.nan, np.inf, 1e308])
+def test_balls_that_no_grid_can_span_are_refused(far):
+    with pytest.raises(ValueError, match="finite"):
+        close_pairs(np.array([[0, 0, far], [0, 0, -far]]), np.ones(2), np.zeros(2, int))
