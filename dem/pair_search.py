@@ -2,6 +2,9 @@
 
 The cells suit the usual sphere. Each pair is found by its larger sphere, which looks as far as it needs to,
 so a few large or fast balls do not slow the search of the rest.
+
+A thread searches for one run of the spheres, which soon mixes with all the others. So spheres of the usual
+size outside the run are passive: they are found, but seek none.
 """
 
 from typing import NamedTuple, TypeAlias
@@ -18,6 +21,8 @@ from dem.system import Floats, Indices
 SPHERE_ROW = 4  # x, y, z and the radius
 REACH = 3
 CELL_OVER_REACH = 2.3
+PASSIVE_OVER_CELL = 0.65
+"""The largest passive radius, in cell widths. Every sphere of the run must look that much farther."""
 CELLS_ALONG_Z = 2
 """To each one along x or y. Cells in a row along z are read as one run, so finer ones cost no more runs."""
 MOST_CELLS_PER_SPHERE = 8
@@ -37,7 +42,7 @@ class Grid(NamedTuple):
     sizes: NDArray[np.int64]  # (3,)
     starts: Slots  # each cell's first slot
     members: Slots  # each slot's sphere
-    columns: Floats  # (SPHERE_ROW, slots + STRIDE)
+    columns: Floats  # (SPHERE_ROW, slots + STRIDE); a passive sphere's radius is negated
 
 
 @compiled
@@ -53,13 +58,14 @@ def overlapping_pairs(spheres: Floats, chamber: Indices, first: int, end: int, s
     starts, scratch = _taken(scratch, 2 * (len(spheres) + 1))
     grid = _grid_round(spheres, first, end, starts, scratch)
     found = flat.reshape(2, -1)
-    slot, count = _scan(grid, 0, found, 0)
+    passive = _make_passive(grid, first, end) if end - first < len(spheres) else 0.0
+    slot, count = _scan(grid, passive, 0, found, 0)
     while slot < len(grid.members):
         larger = np.empty((2, 2 * found.shape[1]), np.uint32)
         for index in range(count):
             larger[0, index], larger[1, index] = found[0, index], found[1, index]
         found = larger
-        slot, count = _scan(grid, slot, found, count)
+        slot, count = _scan(grid, passive, slot, found, count)
 
     starts[:] = 0
     count = _name_and_count(grid.members, found, count, chamber, first, end, starts.reshape(2, -1))
@@ -158,12 +164,24 @@ def _place(spheres: Floats, cell: Slots, grid: Grid) -> None:
 
 
 @kernel
+def _make_passive(grid: Grid, first: int, end: int) -> float:
+    """Negates their radii, so that they count as smaller than any other. Returns the largest."""
+    limit, largest = PASSIVE_OVER_CELL / grid.density[0], 0.0
+    for slot in range(np.uint32(len(grid.members))):
+        sphere, reach = grid.members[slot], grid.columns[REACH, slot]
+        passive = ((sphere < first) | (sphere >= end)) & (reach <= limit)
+        grid.columns[REACH, slot] = -reach if passive else reach
+        largest = max(largest, reach if passive else 0.0)
+    return largest
+
+
+@kernel
 def _cell_along(at: float, low: float, density: float, size: int) -> int:
     return int(min(max((at - low) * density, 0.0), size - 1.0))
 
 
 @kernel
-def _scan(grid: Grid, first_slot: int, found: Slots, count: int) -> tuple[int, int]:
+def _scan(grid: Grid, passive: float, first_slot: int, found: Slots, count: int) -> tuple[int, int]:
     """Add the slots of each pair to `found` while it has room. Returns the next slot and the new count."""
     low, density, sizes, starts, members, columns = grid
     finders, partners, stride = found[0], found[1], columns.shape[1]
@@ -171,8 +189,11 @@ def _scan(grid: Grid, first_slot: int, found: Slots, count: int) -> tuple[int, i
         if count + stride > found.shape[1]:
             return slot, count
         own = np.uint32(slot)
+        reach = columns[REACH, own]
+        if reach < 0:
+            continue
+        span = reach + max(reach, passive)
         # At least a cell each way across, so that the loops are equally long for most spheres.
-        span = 2 * columns[REACH, own]
         across = max(span, 1 / density[0])
         x0, x1 = _cells_within(columns[0, own], across, low[0], density[0], sizes[0])
         y0, y1 = _cells_within(columns[1, own], across, low[1], density[1], sizes[1])
@@ -213,7 +234,7 @@ def _test_run(
     for offset in range(0, STRIDE, BYTE):
         first = builder.add(start, start.type(offset))
         *centre, reach = (lanes.load_columns(lanes.at(row, first), 1)[0] for row in rows)
-        apart, both = Vec3(*centre) - Vec3(*own), reach + own_reach
+        apart, both = Vec3(*centre) - Vec3(*own), abs(reach) + own_reach
         square = dot(apart, apart)
         near = builder.and_(bits(lanes, square < both * both), first_bits(lanes, builder.sub(stop, first)))
         earlier = builder.and_(
