@@ -62,8 +62,7 @@ _standbys: list[_Standby] = []
 @contextmanager
 def picture_prepared(case: Case) -> Iterator[None]:
     """Has a process stand by for the picture of one run of `case`, where a fork is safe."""
-    safe = sys.platform == "linux" and threading.active_count() == 1 and not _DRIVERS & set(sys.modules)
-    if safe and case.output.frames_per_revolution:
+    if case.output.frames_per_revolution and _may_fork():
         import_module("validation.figures")  # Matplotlib, which the plot needs too.
         with suppress(OSError):
             _standbys.append(_Standby())
@@ -72,6 +71,12 @@ def picture_prepared(case: Case) -> Iterator[None]:
     finally:
         while _standbys:
             _standbys.pop().dismiss()
+
+
+def _may_fork() -> bool:
+    alone = threading.active_count() == 1 and not _DRIVERS & set(sys.modules)
+    in_a_pool = multiprocessing.current_process().daemon  # Its workers may not have children of this kind.
+    return sys.platform == "linux" and alone and not in_a_pool
 
 
 def begin_picture(result: Result) -> None:

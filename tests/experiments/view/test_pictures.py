@@ -97,6 +97,28 @@ assert not multiprocessing.active_children()
     assert np.array_equal(Image.open(tmp_path / "bed.png"), View(tmp_path).image((900, 750)))
 
 
+@pytest.mark.parametrize(
+    "obstacle",
+    [
+        "multiprocessing.current_process().daemon = True",
+        "threading.Thread(target=threading.Event().wait, daemon=True).start()",
+        "sys.modules['taichi'] = sys",
+        "sys.platform = 'darwin'",
+    ],
+)
+def test_no_process_stands_by_where_a_fork_is_unsafe(obstacle):
+    program = f"""
+import multiprocessing, sys, threading
+from experiments.case import load_case
+from experiments.view.run_picture import picture_prepared
+case = load_case()
+{obstacle}
+with picture_prepared(case):
+    assert not multiprocessing.active_children()
+"""
+    subprocess.run([sys.executable, "-c", program], cwd=ROOT, check=True)
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="hides Mesa's EGL")
 def test_without_opengl_the_result_stands_and_the_note_says_what_to_install(tmp_path, monkeypatch, capfd):
     monkeypatch.delenv("DISPLAY", raising=False)
