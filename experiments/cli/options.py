@@ -1,6 +1,7 @@
 """The arguments and output that commands share."""
 
 import json
+import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -62,6 +63,10 @@ def read_case(file: Path | None, settings: list[str] | None) -> "Case":
 def read_diameters(text: str | None) -> list[float] | None:
     if text is None:
         return None
+    if re.search(r"\d,\d", text) and re.search(r"\d,?\s+\d", text):
+        raise InputError(
+            f"--diameters {text}: a comma may be a decimal mark here; write sizes as in 2.5,3.15,4"
+        )
     try:
         return [float(word) for word in text.strip("[] ").replace(",", " ").split()]
     except ValueError:

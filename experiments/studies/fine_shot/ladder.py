@@ -88,7 +88,10 @@ class Ladder:
         return sizes
 
     def _checked(self, given: Sequence[float]) -> list[float]:
-        sizes = sorted({_tidy(size) for size in np.ravel(given)}, reverse=True)
+        try:
+            sizes = sorted({_tidy(float(size)) for size in np.ravel(given)}, reverse=True)
+        except (TypeError, ValueError):
+            raise InputError("diameters_mm must be a list of numbers, such as [5, 4, 3.15, 2.5, 2]") from None
         if len(sizes) <= FEWEST_SIZES:
             raise InputError(
                 f"--diameters needs {FEWEST_SIZES + 1} different sizes or more: {FEWEST_SIZES} to fit, and "

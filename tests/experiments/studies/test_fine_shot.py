@@ -8,6 +8,7 @@ from experiments import Extrapolation, InputError, SimulationError, extrapolate,
 from experiments.batch.launch import run_launch
 from experiments.batch.study import load_study
 from experiments.cli import app
+from experiments.cli.options import read_diameters
 from experiments.running.signals import StopRequest
 from experiments.studies.fine_shot.ladder import Ladder
 from experiments.studies.fine_shot.trend import Trend
@@ -90,6 +91,8 @@ def test_a_mix_shrinks_in_proportion_and_unlike_chambers_are_all_run():
         ({}, {"diameters": [5, 4, 3, 2, 2]}, "5 different sizes or more"),
         ({}, {"diameters": [5, 4, 3, 2, 0.35]}, "above the case's own balls"),
         ({}, {"diameters": [5, 4, 3, 2, float("nan")]}, "has nan"),
+        ({}, {"diameters": "5,4,3,2,1"}, "a list of numbers"),
+        ({}, {"diameters": [5, 4, 3, 2, None]}, "a list of numbers"),
         ({}, {"seeds": 0}, "--seeds 0"),
         ({"rotor.vane_tip_gap_mm": 1}, {}, "lets the shot in"),
         ({"rotor.vane_side_gap_mm": 0.2}, {}, "lets the shot in"),
@@ -99,6 +102,13 @@ def test_a_mix_shrinks_in_proportion_and_unlike_chambers_are_all_run():
 def test_what_cannot_be_extrapolated_is_refused(settings, options, cause):
     with pytest.raises(InputError, match=cause):
         cases_of(settings, **options)
+
+
+@pytest.mark.parametrize("text", ["5 4 3,15 2,5 2", "5, 4, 3,15, 2,5, 2"])
+def test_decimal_commas_are_not_taken_for_more_sizes(text):
+    assert read_diameters(text.replace("3,", "3.").replace("2,", "2.")) == [5, 4, 3.15, 2.5, 2]
+    with pytest.raises(InputError, match="decimal"):
+        read_diameters(text)
 
 
 def test_the_check_knows_nothing_of_the_finest_runs(found):
