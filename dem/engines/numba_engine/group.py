@@ -60,7 +60,10 @@ class Group:
         return int(self.tiles[0].margins["searches"][0])
 
     def advance(self, stretch: Stretch, pool: Executor) -> Tally:
-        """`pool` must have a free thread for each tile after the first."""
+        """`pool` must have a free thread for each tile after the first.
+
+        The tiles all stop early if a list must grow, and then go on; or if the bed breaks, and then end.
+        """
         self.bed.controls[:] = flatten(stretch.controls)
         left, grown = int(stretch.steps), True
         # Before any tile starts, since the others would wait for ever for one that found no memory.
@@ -125,7 +128,8 @@ class Group:
         return tally
 
     def _peak_overlap(self) -> float:
-        if not np.isfinite(self.bed.balls.sum()):
+        # Squares, as in `drop_anchors`: a bed that stopped there must not pass for whole.
+        if not np.isfinite(np.einsum("ij,ij->", self.bed.balls, self.bed.balls)):
             return float("nan")
         return float(max(tile.peaks[0].max() for tile in self.tiles))
 

@@ -5,8 +5,10 @@ import sys
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
+from dem.engines.interface import Stretch
 from dem.engines.numba_engine import candidates, engine
 from dem.errors import SimulationError
 from dem.native import jit
@@ -51,6 +53,15 @@ def test_a_team_stops_when_one_member_runs_out_of_memory(scratches):
     command = [sys.executable, "-c", SHORT_OF_MEMORY.format(scratches=scratches)]
     done = subprocess.run(command, cwd=Path(__file__).parents[3], capture_output=True, text=True, timeout=300)
     assert (done.returncode, done.stdout) == (0, "ran out\n"), done.stderr
+
+
+@pytest.mark.parametrize("name", ["position", "velocity"])
+@pytest.mark.parametrize("value", [np.nan, 1e200])
+def test_a_team_that_cannot_go_on_says_so(name, value):
+    system, state, controls = crowded_chamber()
+    getattr(state, name)[-1, 0] = value
+    (tally,) = engine.NumbaEngine([system], [state], 3).advance([Stretch(5, controls)])
+    assert np.isnan(tally.peak_overlap)
 
 
 def test_a_list_never_grows_past_its_indices(monkeypatch):
