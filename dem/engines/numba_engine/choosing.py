@@ -9,6 +9,7 @@ from dem.engines.numba_engine.layout import (
     FIRST_BODY,
     LANES,
     LINK_ROW,
+    MEASURE_WALLS,
     PAST_ROUNDING,
     SECOND_BODY,
     Bed,
@@ -46,7 +47,8 @@ def choose_walls(bed: Bed, tile: Tile, walls: ContactList, strip: int) -> int:
     for byte in range(high - low):
         _append(walls.chosen, byte * BYTE, 255, (low + byte) * BYTE * LINK_ROW)
     contacts = walls.links, walls.gaps, walls.chosen, (high - low) * BYTE // LANES
-    call_routine(bed.routines[2], *contacts, bed.balls, bed.walls, tile.frame, bed.touches, bed.touch_numbers)
+    bodies = bed.balls, bed.walls, tile.frame, bed.touches, bed.touch_numbers
+    call_routine(bed.routines[MEASURE_WALLS], *contacts, *bodies)
     for byte in range(high - low):
         walls.touching[np.uint32(low + byte)] = _negative(walls.gaps, byte)
     return _choose(walls, strip)

@@ -13,6 +13,7 @@ from dem.engines.numba_engine.layout import (
     LINK_ROW,
     LOAD_ROW,
     PAST_ROUNDING,
+    PEAK_OVERLAP,
     SECOND_BODY,
     SECOND_LOAD,
     contact_row,
@@ -155,7 +156,7 @@ class ContactLoop:
 
         def write(block: Index, values: list[Real]) -> None:
             overlap, springs, first, second, heat = unflatten(outputs, values)
-            raise_peak(self.lanes, peaks, 0, overlap)
+            raise_peak(self.lanes, peaks, PEAK_OVERLAP, overlap)
             self.lanes.scatter(self._own(block), _filled(springs, contact_row(self.makeup)))
             self.lanes.scatter_add(
                 (partial(self._linked, block, loads, FIRST_LOAD), flatten(first), ADDED),

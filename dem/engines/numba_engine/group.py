@@ -17,6 +17,8 @@ from dem.engines.numba_engine.layout import (
     LANES,
     LOAD_ROW,
     MARGINS,
+    PEAK_OVERLAP,
+    PEAK_STIFFNESS,
     SHAFT_TORQUES,
     Bed,
     Tile,
@@ -114,7 +116,7 @@ class Group:
         by_chunk = bed.wall_sums.reshape(len(self.chunk_starts), self.walls_each, LOAD_ROW)
         np.add.at(sums, system.chamber[self.chunk_starts], by_chunk)
         heat = np.bincount(system.chamber, bed.balls[:-2, HEAT], chambers).astype(np.float64)
-        rate = float(np.sqrt(max(tile.peaks[1].max() for tile in self.tiles)))
+        rate = float(np.sqrt(max(tile.peaks[PEAK_STIFFNESS].max() for tile in self.tiles)))
         by_part = None
         if system.makeup.part_heat:
             by_ball = bed.part_heat[: len(system.chamber), : width(PartHeat)]
@@ -131,7 +133,7 @@ class Group:
         # Squares, as in `drop_anchors`: a bed that stopped there must not pass for whole.
         if not np.isfinite(np.einsum("ij,ij->", self.bed.balls, self.bed.balls)):
             return float("nan")
-        return float(max(tile.peaks[0].max() for tile in self.tiles))
+        return float(max(tile.peaks[PEAK_OVERLAP].max() for tile in self.tiles))
 
     def _frame(self) -> Frame:
         return unflatten(Frame, self.tiles[0].frame.tolist())

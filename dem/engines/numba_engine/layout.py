@@ -43,6 +43,10 @@ STRIP = 640
 PAST_ROUNDING = 1 + 1e-9
 """The factor on a radius that makes a quick test miss no overlap."""
 
+# Places in `Bed.routines`, `Bed.skin` and `Tile.peaks`.
+TOUCH_PAIRS, TOUCH_WALLS, MEASURE_WALLS = range(3)
+SMALLEST_RADIUS, NARROWEST, BROADEST = range(3)
+PEAK_OVERLAP, PEAK_STIFFNESS = range(2)
 
 Counters: TypeAlias = NDArray[np.int64]
 
@@ -76,7 +80,7 @@ class Bed(NamedTuple):
     wall_law: Floats
     routines: Counters  # the addresses of `contact_routines`
     controls: Floats
-    skin: Floats  # the smallest radius; the least and most that a margin may be, in those radii
+    skin: Floats  # the smallest radius; the range of `MARGINS.least`, in those radii
     part_heat: Floats  # laid out as `loads`, summed over steps; none if the laws have no parts
     turning: bool  # whether walls of the drum move through the rotor's frame
     touches: Floats  # (balls + 2, touches, TOUCH_ROW), on the meshes

@@ -7,11 +7,15 @@ speed, and the least margin follows how long the last lists lasted.
 import numpy as np
 
 from dem.engines.numba_engine.layout import (
+    BROADEST,
     DRUM_ANGLE,
     DRUM_SPEED,
+    NARROWEST,
+    PEAK_OVERLAP,
     RADIUS,
     ROTOR_ANGLE,
     ROTOR_SPEED,
+    SMALLEST_RADIUS,
     VELOCITY,
     Bed,
     Tile,
@@ -28,11 +32,11 @@ SPEED_HORIZON, WANTED_AGE, MOST_AGE = 80, 80, 500
 @kernel
 def drop_anchors(bed: Bed, tile: Tile) -> bool:
     """Anchor the tile's balls where they are. Returns whether the bed is still whole."""
-    balls, anchors, margins, radius = bed.balls, bed.anchors, tile.margins[0], bed.skin[0]
+    balls, anchors, margins, radius = bed.balls, bed.anchors, tile.margins[0], bed.skin[SMALLEST_RADIUS]
     least = margins.least if margins.searches else FIRST_MARGIN
     if margins.age:
         least *= min(max(np.sqrt(WANTED_AGE / margins.age), 0.4), 1.5)
-    margins.least = least = min(max(least, bed.skin[1]), bed.skin[2])
+    margins.least = least = min(max(least, bed.skin[NARROWEST]), bed.skin[BROADEST])
     horizon = SPEED_HORIZON * bed.controls[0] if least else 0.0
     least, most, total, outermost = least * radius, max(least, MOST_MARGIN) * radius, 0.0, radius**2
     for ball in range(np.uint32(tile.first), np.uint32(tile.end)):
@@ -50,7 +54,7 @@ def drop_anchors(bed: Bed, tile: Tile) -> bool:
     margins.lead, margins.age = frame[DRUM_ANGLE] - frame[ROTOR_ANGLE], 0
     margins.searches += 1
     whole = bool(np.isfinite(total))
-    for overlap in tile.peaks[0]:
+    for overlap in tile.peaks[PEAK_OVERLAP]:
         whole &= overlap < radius
     return whole
 
@@ -62,5 +66,5 @@ def margins_are_spent(bed: Bed, tile: Tile) -> bool:
     margins.age += 1
     turned = abs(tile.frame[DRUM_ANGLE] - tile.frame[ROTOR_ANGLE] - margins.lead)
     return (bed.turning and not turned < margins.turn) or (
-        margins.age >= MOST_AGE and margins.least > bed.skin[1]
+        margins.age >= MOST_AGE and margins.least > bed.skin[NARROWEST]
     )

@@ -3,7 +3,7 @@
 from numba.core import cgutils
 
 from dem.engines.numba_engine.contact_loops import raise_peak
-from dem.engines.numba_engine.layout import BALL_ROW, HEAT, LANES, LOAD_ROW, SHAFT_TORQUES
+from dem.engines.numba_engine.layout import BALL_ROW, HEAT, LANES, LOAD_ROW, PEAK_STIFFNESS, SHAFT_TORQUES
 from dem.native.lanes import Index, Lanes, Pointer, on_lanes
 from dem.native.masks import bits
 from dem.pair_search import SPHERE_ROW
@@ -48,7 +48,7 @@ def move_balls(
 
         lanes.scatter(ball_rows, [*flatten(ball), row[HEAT] + load.heat])
         lanes.scatter(load_rows, [0.0] * LOAD_ROW)
-        raise_peak(lanes, peaks, 1, load.stiffness * ball.inverse_mass)
+        raise_peak(lanes, peaks, PEAK_STIFFNESS, load.stiffness * ball.inverse_mass)
         moved, margin = ball.position - Vec3(*anchor), reach - ball.radius
         builder.store(
             builder.and_(builder.load(inside), bits(lanes, dot(moved, moved) < margin * margin)), inside

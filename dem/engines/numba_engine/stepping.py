@@ -9,6 +9,8 @@ from dem.engines.numba_engine.layout import (
     LOAD_ROW,
     SHAFT_TORQUES,
     STRIP,
+    TOUCH_PAIRS,
+    TOUCH_WALLS,
     WALL_SHAPE,
     WALL_TORQUE,
     Bed,
@@ -127,14 +129,14 @@ def touch_pairs(bed: Bed, tile: Tile, pairs: ContactList, blocks: int) -> None:
         (pairs.links, pairs.rows, pairs.chosen, blocks),
         (bed.loads, bed.part_heat, tile.peaks, tile.upcoming),
     )
-    call_routine(bed.routines[0], *contacts, bed.balls, bed.ball_law, bed.controls, *totals)
+    call_routine(bed.routines[TOUCH_PAIRS], *contacts, bed.balls, bed.ball_law, bed.controls, *totals)
 
 
 @inlined
 def touch_walls(bed: Bed, tile: Tile, walls: ContactList, blocks: int) -> None:
     contacts = walls.links, walls.rows, walls.chosen, blocks
     others = bed.loads, bed.part_heat, tile.peaks, bed.walls, tile.frame, bed.touches, bed.touch_numbers
-    call_routine(bed.routines[1], *contacts, bed.balls, bed.wall_law, bed.controls, *others)
+    call_routine(bed.routines[TOUCH_WALLS], *contacts, bed.balls, bed.wall_law, bed.controls, *others)
 
 
 @inlined
