@@ -14,32 +14,25 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from equilibrium.clutches import BUILDING, HELD_OUT, Draw, random_clutches
+import numpy as np
+from equilibrium.clutches import BUILDING, HELD_OUT, Draw, random_fills
 
-from experiments.analysis.bed.force_balance import ForceBalance
-from experiments.analysis.bed.samples import chosen_frames
 from experiments.batch.cases import run_cases
 from experiments.batch.task import Outcome
-from experiments.case import load_case
+from experiments.case.schema import MM
 from experiments.models.equilibrium import case_bed
-from experiments.results.recording import Recording
+from experiments.results.result import Result
 from experiments.running.progress import shown_progress
+from packing.measures import axis_distance
 from validation.equilibrium_runs import FORMAT_VERSION, STORED, building_runs, fit_constants
 from validation.findings.held_out import held_out_groups
 
 SOURCE = "simulated by clutch-dem's torque test, physics version 1; SI units"
 
 
-def simulate(draws: tuple[Draw, ...], folder: Path, frames: float, jobs: int | None) -> list[list[Outcome]]:
+def simulate(draws: tuple[Draw, ...], folder: Path, jobs: int | None) -> list[list[Outcome]]:
     """Each clutch's runs, one for each fill."""
-    clutches = [
-        [
-            load_case(settings={**settings, "solver.seed": seed, "output.frames_per_revolution": frames})
-            for seed in range(1, draw.fills + 1)
-        ]
-        for draw in draws
-        for settings in random_clutches(draw)
-    ]
+    clutches = [fills for draw in draws for fills in random_fills(draw)]
     with shown_progress() as progress:
         runs = [("run", case) for fills in clutches for case in fills]
         outcomes = iter(run_cases(runs, folder, jobs=jobs, progress=progress))
@@ -57,11 +50,28 @@ def clutch_row(fills: list[Outcome]) -> dict[str, Any]:
 
 
 def building_row(fills: list[Outcome]) -> dict[str, Any]:
-    recording = Recording(fills[0].folder)
-    balance = ForceBalance.of(recording, chosen_frames(recording))
-    (shear, inner), (_, sides) = map(balance.wall_moments, ("inner", "sides"))
-    measured = {"porosity": fills[0].summary["porosity"], "pressure_moments": [inner, sides]}
-    return {**clutch_row(fills), **measured, "wall_friction": shear / inner}
+    shear, inner, sides = np.mean([wall_moments(fill.result()) for fill in fills], axis=0).tolist()
+    return {
+        **clutch_row(fills),
+        "fills": len(fills),
+        "porosity": fmean(fill.summary["porosity"] for fill in fills),
+        "pressure_moments": [inner, sides],
+        "wall_friction": shear / inner,
+    }
+
+
+def wall_moments(result: Result) -> tuple[float, float, float]:
+    """About the axis, in N m: of the shear and the pressure on the inner wall, and the pressure on the sides.
+
+    The forces are means over the run's averaging window. The sides' lever is that of the final contacts.
+    """
+    samples = round(result.summary["averaged_revolutions"] * result.case.solver.samples_per_revolution)
+    inner, *sides = result.series["wall_normal_force"][-samples:].mean(axis=0).sum(axis=0)[:3]
+    _, walls = result.contacts()
+    on_sides = np.abs(walls.normal[:, 2]) > 0.99
+    radii = axis_distance(result.state.position[walls.bodies[on_sides, 0]])
+    lever = np.average(radii, weights=walls.normal_force[on_sides])
+    return result.summary["torque_nm"]["inner"], inner * result.case.drum.radius_mm * MM, sum(sides) * lever
 
 
 def held_out_row(fills: list[Outcome]) -> dict[str, Any]:
@@ -90,11 +100,11 @@ def main() -> None:
         "--building-only", action="store_true", help="leave the held-out set unseen, and empty"
     )
     arguments = parser.parse_args()
-    building = simulate(BUILDING, arguments.folder / "building", 1.5, arguments.jobs)
+    building = simulate(BUILDING, arguments.folder / "building", arguments.jobs)
     tests = (
         []
         if arguments.building_only
-        else simulate(HELD_OUT, arguments.folder / "held-out", 0, arguments.jobs)
+        else simulate(HELD_OUT, arguments.folder / "held-out", arguments.jobs)
     )
     write({"building": list(map(building_row, building)), "held_out": list(map(held_out_row, tests))})
     print(fit_constants(building_runs()))

@@ -25,11 +25,13 @@ TorqueModel: TypeAlias = Model | Literal["equilibrium"]
 TORQUE_MODELS: tuple[TorqueModel, ...] = (*MODELS, "equilibrium")
 ONE_LAYER = 0.9
 """In diameters: the depth, as the model reckons it, of one full layer. Fewer balls leave the drum bare."""
-LEAST_WIDTH = 8.0
-"""In diameters. In narrower drums the axial stress scatters twice as widely about its law."""
+ROW_PITCH = math.sqrt(3) / 2
+"""In diameters: the spacing of nested rows of balls, which lie side by side across the drum's width."""
+LEAST_WIDTH = 6.0
+"""In diameters. In narrower drums the rows wedge between the side walls in some chambers, and not in others."""
 LEAST_SLIP = 0.01
 # The laws are held at the edge of what they were fitted to, since the torque grows exponentially with K.
-HIGHEST_FRICTION, MOST_REINFORCEMENT = 0.2, 0.3
+HIGHEST_FRICTION, MOST_REINFORCEMENT, MOST_JAMMING, MOST_ORDER = 0.2, 0.12, 2.0, 0.4
 
 
 class Constants(NamedTuple):
@@ -38,16 +40,18 @@ class Constants(NamedTuple):
     With ball diameter d, the bed's depth h, a chamber's length L, and friction mu on the walls:
 
         Po = p0 + p1 d/b + p2 d/L0                       L0 is the chamber's length at the drum
-        S  = mu^2 sqrt(L/h + 2 L/b)                      the root is of the rubbing area over a vane's
-        K  = (k0 + k1 S) (1 - k2 d/h), and Kz likewise
-        e  = 1 - exp(-u),   y = mu L/h
+        S  = mu^2 sqrt(L/b),   y = mu L/h,   J = mu L/(r - the hub's radius)
+        K  = (k0 + k1 S + k2 J^2)/(1 + k3 y)
+        W  = L d^2/b^3 [z2 - z3 sin(2 pi (b/d - 1)/0.866)]
+        Kz = (z0 + z1 S) (1 + W) (1 - z4 d/h)
+        e  = 1 - exp(-u)
         u  = [mu_ball/mu (g0 (h/d - 1) + g1 y^2) + g2 mu_rolling/mu] slip^g4/(1 + g3 y)
     """
 
-    porosity: tuple[float, ...] = (0.397, 0.162, 0.182)
-    hoop: tuple[float, ...] = (0.97, 7.57, 0.623)
-    axial: tuple[float, ...] = (0.884, 5.56, 0.386)
-    grip: tuple[float, ...] = (3.51, 0.366, 10.7, 0.703, 0.0652)
+    porosity: tuple[float, ...] = (0.39, 0.165, 0.246)
+    hoop: tuple[float, ...] = (0.861, 17.7, 0.0755, 0.345)
+    axial: tuple[float, ...] = (0.859, 10.0, 0.435, 1.54, 0.274)
+    grip: tuple[float, ...] = (3.04, 0.337, 9.57, 0.555, 0.054)
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,7 @@ class Bed:
     ball_friction: float
     rolling_friction: float
     slip: float
+    hub_radius: float = 0.0  # m
     known_porosity: float | None = None  # in place of the law's
     constants: Constants = Constants()  # noqa: RUF009 (a tuple)
 
@@ -72,7 +77,8 @@ class Bed:
         for name in ("drum_radius", "width", "vanes", "diameter", "density"):
             if not 0 < getattr(self, name) < math.inf:
                 raise InputError(f"{name} is {getattr(self, name)}: give a positive number")
-        for name in ("vane_thickness", "mass", "friction", "ball_friction", "rolling_friction", "slip"):
+        frictions = ("friction", "ball_friction", "rolling_friction")
+        for name in ("vane_thickness", "hub_radius", "mass", *frictions, "slip"):
             if not 0 <= getattr(self, name) < math.inf:
                 raise InputError(f"{name} is {getattr(self, name)}: give a number from 0 up")
         if self.known_porosity is not None and not 0 <= self.known_porosity < 1:
@@ -115,19 +121,45 @@ class Bed:
     @property
     def reinforcement(self) -> float:
         """S. The drum drags the bed against the pushing vane, which raises its stresses and so the drag."""
-        depth, length = self._covered
-        rubbing = length / depth + 2 * length / self.width
+        rubbing = self._covered[1] / self.width
         return min(min(self.friction, HIGHEST_FRICTION) ** 2 * math.sqrt(rubbing), MOST_REINFORCEMENT)
+
+    @property
+    def heaping(self) -> float:
+        """y. The bed slopes up to the pushing vane by about mu. That moves balls inward, and eases the load."""
+        depth, length = self._covered
+        return self.friction * length / depth
+
+    @property
+    def jamming(self) -> float:
+        """J. A heap that reaches the hub is squeezed between it and the drum."""
+        headroom = max(self.drum_radius - self.depth - self.hub_radius, self.diameter)
+        return min(min(self.friction, HIGHEST_FRICTION) * self._covered[1] / headroom, MOST_JAMMING)
+
+    @property
+    def wedging(self) -> float:
+        """W. Rows that only just fit the width press on the side walls, and rows with room to spare do not.
+
+        The longer and narrower a chamber is, the more of its balls lie in such rows.
+        """
+        mean, swing = self.constants.axial[2:4]
+        across = self.width / self.diameter
+        order = min(self._covered[1] / self.diameter / across**3, MOST_ORDER)
+        return order * (mean - swing * math.sin(2 * math.pi * (across - 1) / ROW_PITCH))
 
     @property
     def hoop_ratio(self) -> float:
         """K."""
-        return self._stress_ratio(self.constants.hoop)
+        at_rest, by_reinforcement, by_jamming, by_heap = self.constants.hoop
+        squeezed = at_rest + by_reinforcement * self.reinforcement + by_jamming * self.jamming**2
+        return squeezed / (1 + by_heap * self.heaping)
 
     @property
     def axial_ratio(self) -> float:
-        """Kz."""
-        return self._stress_ratio(self.constants.axial)
+        """Kz. Balls touch the drum half a diameter beyond their neighbours, where the stress is only radial."""
+        at_rest, by_reinforcement, *_, by_skin = self.constants.axial
+        skin = 1 - by_skin * self.diameter / self._covered[0]
+        return (at_rest + by_reinforcement * self.reinforcement) * (1 + self.wedging) * skin
 
     @property
     def grip(self) -> float:
@@ -135,8 +167,7 @@ class Bed:
         if not self.friction:
             return 1.0
         by_layers, by_heap, by_rolling, by_thinning, by_slip = self.constants.grip
-        depth, length = self._covered
-        heap = self.friction * length / depth
+        depth, heap = self._covered[0], self.heaping
         neighbours = self.ball_friction * (by_layers * (depth / self.diameter - 1) + by_heap * heap**2)
         held = (neighbours + by_rolling * self.rolling_friction) / (1 + by_thinning * heap)
         held = max(held * max(self.slip, LEAST_SLIP) ** by_slip, self.rolling_friction)
@@ -181,19 +212,13 @@ class Bed:
         whole = 2 * math.pi * (self.drum_radius - depth) / self.vanes
         return max(whole - self.vane_thickness, 0.01 * whole)
 
-    def _stress_ratio(self, constants: tuple[float, ...]) -> float:
-        """Balls touch the drum half a diameter beyond their neighbours: there the stress is radial alone."""
-        at_rest, by_reinforcement, by_skin = constants
-        skin = 1 - by_skin * self.diameter / self._covered[0]
-        return (at_rest + by_reinforcement * self.reinforcement) * skin
-
 
 def out_of_range(bed: Bed) -> list[str]:
     """Each way in which the bed differs from those that the model was tested on."""
     balls = bed.diameter
     ranges = {
         "the fill is {:.2g} balls deep": (bed.depth / balls, 1, 7),
-        "the drum is {:.2g} balls wide": (bed.width / balls, LEAST_WIDTH, math.inf),
+        "the drum is {:.2g} balls wide": (bed.width / balls, LEAST_WIDTH, 30),
         "the drum's radius is {:.3g} balls": (bed.drum_radius / balls, 9, 32),
         "there are {:g} vanes": (bed.vanes, 3, 12),
         "the wall friction is {:.3g}": (bed.friction, 0.05, 0.2),
@@ -205,7 +230,7 @@ def out_of_range(bed: Bed) -> list[str]:
         ),
     }
     return [
-        f"{text.format(value)}, not {low:g} {'or more' if high == math.inf else f'to {high:g}'}"
+        f"{text.format(value)}, not {low:g} to {high:g}"
         for text, (value, low, high) in ranges.items()
         if not low * (1 - 1e-9) <= value <= high * (1 + 1e-9)
     ]

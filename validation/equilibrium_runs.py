@@ -17,7 +17,7 @@ from dem.errors import InputError
 from validation.continuum import Torque
 from validation.equilibrium import Bed, Constants
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 STORED = Path(__file__).with_suffix(".json")
 DEEP = 3.0
 """In layers."""
@@ -25,11 +25,12 @@ DEEP = 3.0
 
 @dataclass(frozen=True)
 class MeasuredBed:
-    """One run's bed, and its stress field beside the walls."""
+    """One clutch's bed and the stresses on its walls, as means over its fills."""
 
     bed: Bed
     speed: float  # rad/s
     layers: float
+    fills: int
     porosity: float
     pressure_moments: Torque  # N m: of the normal stress on the walls, about the axis
     wall_friction: float  # shear stress over normal stress on the inner wall
@@ -74,11 +75,10 @@ def held_out_runs() -> list[HeldOut]:
 def fit_constants(runs: list[MeasuredBed]) -> Constants:
     """One law after another, each to the one quantity that it stands for.
 
-    Thin beds and narrow drums scatter more widely, and so count for less.
+    Thin beds, narrow drums and the means of few chambers scatter more widely, and so count for less. So do
+    balls that slide on each other more easily than on the walls, which are outside the model's range.
     """
-    layers = np.array([run.layers for run in runs])
-    weights = np.select([layers >= DEEP - 0.2, layers >= 1], [1.0, 0.5], 0.12)
-    weights *= [0.4 if run.bed.is_narrow else 1.0 for run in runs]
+    weights = np.array([_weight(run) for run in runs])
     misses: dict[str, Any] = {
         "porosity": lambda bed, run: bed.porosity / run.porosity,
         "hoop": lambda bed, run: bed.pressure_moments(run.speed).inner / run.pressure_moments.inner,
@@ -86,8 +86,8 @@ def fit_constants(runs: list[MeasuredBed]) -> Constants:
         "grip": lambda bed, run: bed.grip * bed.friction / run.wall_friction,
     }
     # Past its law's usual scatter a run counts for less, as its balls may have ordered into a crystal.
-    scatter = {"porosity": 0.02, "hoop": 0.02, "axial": 0.1, "grip": 0.05}
-    constants = Constants((0.4, 0.1, 0.1), (1.0, 1.0, 0.1), (1.0, 1.0, 0.1), (2.0, 0.2, 4.0, 0.1, 0.01))
+    scatter = {"porosity": 0.02, "hoop": 0.02, "axial": 0.08, "grip": 0.03}
+    constants = Constants((0.4, 0.1, 0.1), (1.0, 1.0, 0.1, 0.1), (1.0, 1.0, 0.1, 0.1, 0.1), (2.0, 0.2, 4.0, 0.1, 0.01))
     for name, ratio in misses.items():
 
         def residuals(
@@ -97,10 +97,18 @@ def fit_constants(runs: list[MeasuredBed]) -> Constants:
             return weights * np.log([ratio(replace(run.bed, constants=trial), run) for run in runs])
 
         start = getattr(constants, name)
-        upper = (np.inf, np.inf, 0.89) if name in ("hoop", "axial") else np.inf
+        upper = [np.inf] * (len(start) - 1) + [0.89] if name == "axial" else np.inf
         found = least_squares(residuals, start, bounds=(0, upper), loss="soft_l1", f_scale=scatter[name]).x
         constants = constants._replace(**{name: tuple(float(f"{value:.3g}") for value in found)})
     return constants
+
+
+def _weight(run: MeasuredBed) -> float:
+    bed = run.bed
+    by_depth = 1.0 if run.layers >= DEEP - 0.2 else 0.5 if run.layers >= 1 else 0.12
+    by_width = min(bed.width / bed.diameter / 8, 1) ** 2
+    by_chambers = min(run.fills * bed.vanes / 12, 1) ** 0.5
+    return by_depth * by_width * by_chambers * (1.0 if bed.ball_friction >= 0.8 * bed.friction else 0.2)
 
 
 @cache

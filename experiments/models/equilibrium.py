@@ -30,6 +30,7 @@ def case_bed(case: Case, mass: float | None = None) -> Bed:
         ball_friction=sliding_friction(case, "balls"),
         rolling_friction=case.contact.rolling_friction,
         slip=case.drive.slip,
+        hub_radius=case.rotor.hub_radius_mm * MM,
         known_porosity=case.packing.porosity,
     )
 

@@ -17,6 +17,7 @@ from validation.published import PouredRing, SolverTorque
 DIAMETER, MASS, SPEED, SLIP = "balls.diameter_mm", "balls.mass_kg", "drive.speed_rpm", "drive.slip"
 FRICTION, ROLLING, RESTITUTION = "contact.friction", "contact.rolling_friction", "contact.restitution"
 VANES, THICKNESS, WIDTH = "rotor.vanes", "rotor.vane_thickness_mm", "drum.width_mm"
+HUB = "rotor.hub_radius_mm"
 TIME_STEP, STIFFNESS = "solver.time_step_scale", "solver.stiffness_scale"
 
 
@@ -96,6 +97,7 @@ class TorqueRun:
             ball_friction=self[FRICTION],
             rolling_friction=self[ROLLING],
             slip=self[SLIP],
+            hub_radius=self[HUB] / 1e3,
         )
 
     def model(self, name: TorqueModel) -> Torque:

@@ -25,6 +25,7 @@ DEFAULTS = {
     keys.RESTITUTION: 0.5,
     keys.VANES: 6,
     keys.THICKNESS: 4.0,
+    keys.HUB: 25.0,
     keys.TIME_STEP: 1.0,
     keys.STIFFNESS: 0.002,
 }
