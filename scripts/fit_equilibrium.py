@@ -102,9 +102,7 @@ def main() -> None:
     arguments = parser.parse_args()
     building = simulate(BUILDING, arguments.folder / "building", arguments.jobs)
     tests = (
-        []
-        if arguments.building_only
-        else simulate(HELD_OUT, arguments.folder / "held-out", arguments.jobs)
+        [] if arguments.building_only else simulate(HELD_OUT, arguments.folder / "held-out", arguments.jobs)
     )
     write({"building": list(map(building_row, building)), "held_out": list(map(held_out_row, tests))})
     print(fit_constants(building_runs()))

@@ -28,14 +28,14 @@ ONE_LAYER = 0.9
 ROW_PITCH = math.sqrt(3) / 2
 """In diameters: the spacing of nested rows of balls, which lie side by side across the drum's width."""
 LEAST_WIDTH = 6.0
-"""In diameters. In narrower drums the rows wedge between the side walls in some chambers, and not in others."""
+"""In diameters. In narrower drums the sides carry up to half the torque, and swing more than W follows."""
 LEAST_SLIP = 0.01
 # The laws are held at the edge of what they were fitted to, since the torque grows exponentially with K.
 HIGHEST_FRICTION, MOST_REINFORCEMENT, MOST_JAMMING, MOST_ORDER = 0.2, 0.12, 2.0, 0.4
 
 
 class Constants(NamedTuple):
-    """Fitted to this solver's beds and stress fields by scripts/fit_equilibrium.py; none to a torque.
+    """Fitted to this solver's beds and wall stresses by scripts/fit_equilibrium.py; none to a torque.
 
     With ball diameter d, the bed's depth h, a chamber's length L, and friction mu on the walls:
 
@@ -126,7 +126,7 @@ class Bed:
 
     @property
     def heaping(self) -> float:
-        """y. The bed slopes up to the pushing vane by about mu. That moves balls inward, and eases the load."""
+        """y. The bed slopes up to the pushing vane by about mu, which moves balls inward."""
         depth, length = self._covered
         return self.friction * length / depth
 
@@ -156,7 +156,7 @@ class Bed:
 
     @property
     def axial_ratio(self) -> float:
-        """Kz. Balls touch the drum half a diameter beyond their neighbours, where the stress is only radial."""
+        """Kz. The outermost half of a ball touches only the drum, and carries radial stress alone."""
         at_rest, by_reinforcement, *_, by_skin = self.constants.axial
         skin = 1 - by_skin * self.diameter / self._covered[0]
         return (at_rest + by_reinforcement * self.reinforcement) * (1 + self.wedging) * skin

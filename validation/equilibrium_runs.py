@@ -87,7 +87,9 @@ def fit_constants(runs: list[MeasuredBed]) -> Constants:
     }
     # Past its law's usual scatter a run counts for less, as its balls may have ordered into a crystal.
     scatter = {"porosity": 0.02, "hoop": 0.02, "axial": 0.08, "grip": 0.03}
-    constants = Constants((0.4, 0.1, 0.1), (1.0, 1.0, 0.1, 0.1), (1.0, 1.0, 0.1, 0.1, 0.1), (2.0, 0.2, 4.0, 0.1, 0.01))
+    constants = Constants(
+        (0.4, 0.1, 0.1), (1.0, 1.0, 0.1, 0.1), (1.0, 1.0, 0.1, 0.1, 0.1), (2.0, 0.2, 4.0, 0.1, 0.01)
+    )
     for name, ratio in misses.items():
 
         def residuals(

@@ -19,7 +19,7 @@ SPEED = 832 * math.pi / 30
 
 def with_ratios(bed, hoop, axial):
     """Every contact slides."""
-    laws = Constants(hoop=(hoop, 0, 0), axial=(axial, 0, 0), grip=(1e9, 0, 0, 0, 0))
+    laws = Constants(hoop=(hoop, 0, 0, 0), axial=(axial, 0, 0, 0, 0), grip=(1e9, 0, 0, 0, 0))
     return replace(bed, constants=laws)
 
 
@@ -62,6 +62,7 @@ def test_torque_rises_with_mass_and_with_friction_even_far_out_of_range(seed):
     rng = np.random.default_rng(seed)
     friction, diameter, width = np.exp(rng.uniform(np.log([0.01, 0.001, 0.03]), np.log([1.0, 0.012, 0.3])))
     bed = replace(BED, vanes=int(rng.integers(2, 20)), diameter=diameter, width=width)
+    bed = replace(bed, hub_radius=rng.uniform(0, 0.04))
     bed = replace(bed, friction=friction, ball_friction=friction)
     by_mass = [replace(bed, mass=width * each).torque(SPEED).total for each in np.linspace(0, 55, 60)]
     bed = replace(bed, mass=width * rng.uniform(2800 * diameter, 50))  # A lone rolling layer hardly feels it.
@@ -70,6 +71,22 @@ def test_torque_rises_with_mass_and_with_friction_even_far_out_of_range(seed):
     ]
     assert by_mass[0] == by_friction[0] == 0
     assert min(np.diff(by_mass).min(), np.diff(by_friction).min()) > 0
+
+
+def test_wedging_follows_the_side_pressure_of_narrow_beds():
+    narrow = [run for run in building_runs() if run.bed.is_narrow and run.layers >= 3]
+    wedging = np.array([run.bed.wedging for run in narrow])
+    ratios = [run.pressure_moments.sides / run.bed.pressure_moments(run.speed).sides for run in narrow]
+    assert len(narrow) > 100
+    assert np.corrcoef(wedging, ratios * (1 + wedging))[0, 1] > 0.7
+
+
+def test_a_hub_adds_torque_only_where_the_heap_can_reach_it():
+    def gain(bed):
+        return replace(bed, hub_radius=0.035).torque(SPEED).total / bed.torque(SPEED).total - 1
+
+    assert 0 < gain(BED) < 0.001
+    assert gain(replace(BED, mass=6.5, vanes=3, friction=0.2, ball_friction=0.2)) > 0.03
 
 
 def test_the_shipped_constants_are_the_fit_to_the_stored_stress_fields():

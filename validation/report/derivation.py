@@ -80,16 +80,22 @@ def held_out() -> Section:
     return Section(
         "The equilibrium model on other clutches",
         [
-            f"The model's constants were fitted to the stress fields of {len(building_runs())} random "
+            f"The model's constants were fitted to the wall stresses of {len(building_runs())} random "
             f"clutches. It was then tested on {len(held_out_runs())} others, whose simulated torques come "
             "with the package: this study does not run them again. DEM's own noise is the standard error of "
             "a clutch's mean.",
             Picture(
                 "held-out",
-                "The equilibrium model against the mean of two or three random fills of each clutch. The "
+                "The equilibrium model against the mean of two to six random fills of each clutch. The "
                 "band is the target, and each bar is the standard error of that mean.",
                 derivation_plots.held_out_errors(held_out_runs()),
             ),
             Table("held-out-errors", headings, rows),
+            Picture(
+                "wedged-rows",
+                "Why narrow drums are hard, from the clutches that the model was fitted to. The pressure on "
+                "the sides swings once for each row of balls that fits the width.",
+                derivation_plots.wedged_rows(building_runs()),
+            ),
         ],
     )

@@ -1,6 +1,7 @@
 """The figures of the derivation's steps, and of the equilibrium model's test."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from matplotlib.figure import Figure
 
 from validation import continuum
 from validation.equilibrium import LEAST_WIDTH
-from validation.equilibrium_runs import DEEP, HeldOut
+from validation.equilibrium_runs import DEEP, HeldOut, MeasuredBed
 from validation.figures import COLOURS, new_figure
 from validation.findings.evidence import FRICTION, MASS, BedStress
 from validation.findings.held_out import DEEP_SIDES, DEEP_TOTAL, THIN_TOTAL
@@ -68,6 +69,33 @@ def assumptions(beds: Sequence[BedStress]) -> Figure:
         panel.plot(masses, [getattr(bed.run.bed, name) for bed in beds], **MODEL_STYLES["equilibrium"])
         panel.plot(masses, list(map(measured, beds)), "o", markersize=4, **_DEM)
         panel.set(title=title, xlabel="Mass of the fill (kg)")
+    return with_legend(figure)
+
+
+def wedged_rows(runs: Sequence[MeasuredBed]) -> Figure:
+    """The pressure on the side walls of the deep beds, over the model's without its wedging."""
+    figure, panel = new_figure(size=(10.0, 3.9))
+    deep = [run for run in runs if run.layers >= DEEP and run.bed.width <= 12 * run.bed.diameter]
+    widths, lengths = np.array(
+        [np.array([run.bed.width, run.bed.length]) / run.bed.diameter for run in deep]
+    ).T
+    ratios = np.array(
+        [
+            run.pressure_moments.sides * (1 + run.bed.wedging) / run.bed.pressure_moments(run.speed).sides
+            for run in deep
+        ]
+    )
+    line = np.linspace(widths.min(), widths.max(), 600)
+    for colour, name, kept in ((COLOURS[0], "under", lengths < 10), (COLOURS[1], "over", lengths >= 10)):
+        label = f"DEM, chambers {name} 10 balls long"
+        panel.plot(widths[kept], ratios[kept], "o", markersize=3.5, color=colour, label=label)
+        middle = deep[np.abs(lengths - np.median(lengths[kept])).argmin()].bed
+        wider = (replace(middle, width=each * middle.diameter) for each in line)
+        law = [1 + replace(bed, mass=middle.mass * bed.width / middle.width).wedging for bed in wider]
+        panel.plot(
+            line, law, color=colour, linewidth=1, label=f"1 + W, {middle.length / middle.diameter:.0f} long"
+        )
+    panel.set(xlabel="Width of the drum in ball diameters", ylabel="Side pressure over the smooth law")
     return with_legend(figure)
 
 
