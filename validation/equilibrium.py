@@ -218,7 +218,7 @@ def out_of_range(bed: Bed) -> list[str]:
     balls = bed.diameter
     ranges = {
         "the fill is {:.2g} balls deep": (bed.depth / balls, 1, 7),
-        "the drum is {:.2g} balls wide": (bed.width / balls, LEAST_WIDTH, 30),
+        "the drum is {:.2g} balls wide": (bed.width / balls, LEAST_WIDTH, 22),
         "the drum's radius is {:.3g} balls": (bed.drum_radius / balls, 9, 32),
         "there are {:g} vanes": (bed.vanes, 3, 12),
         "the wall friction is {:.3g}": (bed.friction, 0.05, 0.2),

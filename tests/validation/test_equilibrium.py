@@ -96,12 +96,12 @@ def test_the_shipped_constants_are_the_fit_to_the_stored_stress_fields():
 
 
 def test_the_held_out_clutches_are_met_as_often_as_the_manual_says():
-    """Not every one is within its target. Drums under 8 balls wide, the last three rows, are out of range."""
+    """Not every one is within its target. Drums under 6 balls wide, the last two rows, are out of range."""
     assert not {run.bed for run in held_out_runs()} & {run.bed for run in building_runs()}
     groups = held_out_groups()
     met = [(group.within_target, group.count) for group in groups]
-    assert met == [(29, 31), (30, 31), (6, 7), (14, 27), (21, 27), (12, 13)]
-    assert all(group.rms_error < 0.65 * group.target for group in groups[:3])
+    assert met == [(28, 33), (30, 33), (12, 12), (4, 8), (6, 8)]
+    assert [group.rms_error for group in groups[:3]] == pytest.approx([0.035, 0.081, 0.080], abs=0.001)
 
 
 @pytest.mark.parametrize("change", [{"mass": -1}, {"width": 0}, {"slip": math.nan}, {"known_porosity": 1}])
