@@ -32,7 +32,7 @@ def page(sections):
 
 def test_the_page_needs_no_other_file(page):
     links = re.findall(r'(?:src|href)="(.{1,10})', page)
-    assert links.count("data:image") == 8
+    assert links.count("data:image") == 9
     assert all(link.startswith(("#", "data:")) for link in links)
 
 
