@@ -44,22 +44,23 @@ def show(title: str, values: Any) -> None:
 def fan_drive(runs: Path, jobs: int | None) -> None:
     file = EXAMPLES / "fan-drive.toml"
     show("size", size(file).summary)
-    sized = size(file, verify=True, runs=runs)
-    show("size --verify", sized.summary)
-    start = startup(sized.case, model="dem", runs=runs, jobs=jobs)
+    show("size --verify", size(file, verify=True, runs=runs).summary)
+    # Not the fill just found: the page's commands read the file's rounded mass, which packs another way.
+    drive = load_case(file)
+    start = startup(drive, model="dem", runs=runs, jobs=jobs)
     show("startup --model dem", start.summary)
     start.plot(IMAGES / "startup.png")
     for model in ("equilibrium", "dem"):
-        show(f"balance --model {model}", balance(sized.case, model=model, runs=runs).summary)
+        show(f"balance --model {model}", balance(drive, model=model, runs=runs).summary)
     grades = [
-        balance(sized.case, {"solver.seed": seed}, model="dem", runs=runs).summary["grade_mm_s"]
+        balance(drive, {"solver.seed": seed}, model="dem", runs=runs).summary["grade_mm_s"]
         for seed in range(1, 6)
     ]
     show("balance --model dem, mm/s for seeds 1 to 5", grades)
-    (jam,) = run_cases([("jam", sized.case.changed(NO_FRAMES))], runs, jobs=jobs)
+    (jam,) = run_cases([("jam", drive.changed(NO_FRAMES))], runs, jobs=jobs)
     show("transient jam", jam.checked())
     for share in (0.0, 0.25, 0.5, 1.0):
-        case = sized.case.changed({"thermal.ball_share": share})
+        case = drive.changed({"thermal.ball_share": share})
         fill, drum, _ = heat_taken(case, start.torque_map.heat_shares) / heat_capacities(case)
         show(f"heating at ball_share {share}, K/kJ", {"fill": 1e3 * fill, "drum": 1e3 * drum})
 
