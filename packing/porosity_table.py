@@ -4,6 +4,8 @@
 
 Each term is a product of `variables`, and its column T_k follows the swings as layers fit the gap or fail to.
 `rows` is the sawtooth in the width: balls that stack in rows from the floor pass under the lid row by row.
+A bed that crystallises is also denser, so two more terms are the `order` of those rows as poured, and the
+`ordering` that tapping adds.
 """
 
 import math
@@ -25,6 +27,15 @@ class Pour(NamedTuple):
     taps: Any
     lift: Any  # how high a tap throws the bed
 
+    @property
+    def balls(self) -> Any:
+        """Roughly how many lie under the lid."""
+        return 3.3 * self.gap * (2 * self.radius - self.gap) * self.width
+
+    @property
+    def untapped(self) -> "Pour":
+        return self._replace(taps=0 * self.taps)
+
 
 def variables(pour: Pour) -> dict[str, Any]:
     """What the porosity at one gap depends on, each scaled to vary by about 1 around a usual ring."""
@@ -37,9 +48,9 @@ def variables(pour: Pour) -> dict[str, Any]:
     }
 
 
-def term_values(names: list[str], pour: Pour) -> Floats:
-    """One row for each name, such as "1" or "friction*lid"."""
-    values = {"1": np.ones_like(pour.gap, dtype=np.float64), **variables(pour)}
+def term_values(names: list[str], pour: Pour, **others: Any) -> Floats:
+    """One row for each name, such as "1" or "friction*lid". `others` are further variables."""
+    values = {"1": np.ones_like(pour.gap, dtype=np.float64), **variables(pour), **others}
     return np.array([math.prod((values[v] for v in name.split("*")), start=values["1"]) for name in names])
 
 
@@ -53,12 +64,11 @@ class Columns:
     def at(self, gap: Any, name: str) -> Any:
         return np.interp(-1 / gap, -1 / np.array(self.gaps), self.values[name])
 
-    def total(self, pour: Pour) -> Any:
+    def total(self, pour: Pour, **others: Any) -> Any:
         """The sum of each column times the term that names it."""
         names = list(self.values)
-        return sum(
-            self.at(pour.gap, n) * term for n, term in zip(names, term_values(names, pour), strict=True)
-        )
+        terms = term_values(names, pour, **others)
+        return sum(self.at(pour.gap, name) * term for name, term in zip(names, terms, strict=True))
 
 
 @dataclass(frozen=True)
@@ -68,14 +78,17 @@ class Rows:
     by_gap: Columns  # pitch and disorder
     slopes: dict[str, float]  # of the disorder, by term
 
+    def order(self, pour: Pour) -> Any:
+        """q, from 0 in a random bed to 1 in perfect rows."""
+        slopes = np.array(list(self.slopes.values())) @ term_values(list(self.slopes), pour)
+        return np.exp(-np.exp(np.minimum(self.by_gap.at(pour.gap, "disorder") + slopes, 5.0)))
+
     def excess(self, pour: Pour, solid: Any) -> Any:
         """What they add to the porosity, at a mean solid fraction `solid`.
 
         Sharp rows give the sawtooth sum_n sin(n phase)/n, and order q damps its harmonics by q^n.
         """
-        pitch = self.by_gap.at(pour.gap, "pitch")
-        slopes = np.array(list(self.slopes.values())) @ term_values(list(self.slopes), pour)
-        order = np.exp(-np.exp(np.minimum(self.by_gap.at(pour.gap, "disorder") + slopes, 5.0)))
+        pitch, order = self.by_gap.at(pour.gap, "pitch"), self.order(pour)
         phase = 2 * np.pi * (pour.width - 1) / pitch
         tooth = np.arctan2(order * np.sin(phase), 1 - order * np.cos(phase))
         return -solid * pitch / (np.pi * pour.width) * tooth
@@ -99,7 +112,8 @@ class Table:
             np.clip(value, self.ranges[name][0], None if name in Pour._fields[:3] else self.ranges[name][1])
             for name, value in pour._asdict().items()
         )
-        mean = self.columns.total(held)
+        order = self.rows.order(held.untapped)
+        mean = self.columns.total(held, order=order, ordering=self.rows.order(held) - order)
         return mean + self.rows.excess(held, 1 - mean)
 
     def covers(self, pour: Pour) -> bool:

@@ -20,7 +20,14 @@ from packing.porosity_table import Columns, Pour, Rows, Table, term_values
 GAPS = np.concatenate(
     [np.arange(1.05, 2.99, 0.025), np.arange(3, 5.99, 0.1), [6, 6.5, 7, 8, 10, 15, 30, 1e6]]
 )
-ROW_GAPS = [1.05, 1.12, 1.2, 1.28, 1.36, 1.5, 1.65, 1.8, 1.9, 2.0, 2.15, 2.35, 2.6, 2.8, 3.0, 3.3, 4.0, 10.0]
+ROW_GAPS = [
+    *(1.05, 1.12, 1.2, 1.28, 1.36, 1.45, 1.55, 1.68),
+    *(1.8, 1.84, 1.87, 1.92, 2.0, 2.08, 2.16, 2.3),
+    *(2.6, 2.7, 2.76, 2.86, 3.0, 3.15),
+    *(3.4, 3.6, 3.85, 4.2, 10.0),
+]
+"""Closest where another layer just fits, because rows appear there at once."""
+ORDER_TERMS = {"1": "order", "taps": "ordering"}
 ROW_TERMS = ("friction", "curvature", "lid", "taps", "friction*friction", "friction*taps", "lid*lid")
 
 
@@ -56,48 +63,61 @@ class Prior(NamedTuple):
     scatter: float  # between wide pours of a thousand balls
     narrow_scatter: float  # how many times that variance the narrowest gaps add
     shares: dict[str, tuple[float, float]]  # a variable's effect on the line and on the swings, as shares
+    order: tuple[float, float]  # the same for the order of the rows
 
 
 POURING = Prior(
-    trend=0.082,
-    swing=0.03,
-    length=0.13,
-    fading=2.7,
-    scatter=0.001,
+    trend=0.079,
+    swing=0.027,
+    length=0.14,
+    fading=3.3,
+    scatter=0.0011,
     narrow_scatter=12.0,
-    shares={"friction": (0.14, 0.35), "curvature": (0.022, 0.16), "lid": (0.1, 0.12)},
+    shares={"friction": (0.13, 0.29), "curvature": (0.02, 0.15), "lid": (0.092, 0.079)},
+    order=(0.16, 0.72),
 )
 TAPPING = Prior(
-    trend=0.0083,
-    swing=0.0061,
-    length=0.11,
-    fading=3.7,
-    scatter=0.0022,
-    narrow_scatter=4.5,
+    trend=0.0096,
+    swing=0.0042,
+    length=0.081,
+    fading=3.8,
+    scatter=0.0019,
+    narrow_scatter=5.5,
     shares={
-        "friction": (0.34, 0.61),
-        "curvature": (0.088, 0.18),
-        "lid": (0.15, 0.42),
-        "taps": (0.6, 0.67),
-        "lift": (0.14, 0.18),
+        "friction": (0.34, 0.68),
+        "curvature": (0.079, 0.21),
+        "lid": (0.13, 0.37),
+        "taps": (0.52, 0.75),
+        "lift": (0.15, 0.41),
     },
+    order=(1.4, 1.9),
 )
+
+
+class States(NamedTuple):
+    """What one regression is fitted to."""
+
+    pours: Pour
+    order: Floats  # of their rows, or what tapping has added to it
+    found: Floats  # the porosity about its mean, or what tapping has added to it
+    bed: np.ndarray  # which bed each is
 
 
 def fit_table(beds: Sequence[Bed]) -> Table:
     """Tapping is fitted to the change within each bed, which scatters less than beds do."""
-    pours = _stacked([bed.pour for bed in beds])
+    pours, rows = _stacked([bed.pour for bed in beds]), _fit_rows(beds)
     untapped = np.array([bed.averaged(0, bed.pour.width) for bed in beds])
-    columns = _regress(POURING, pours, untapped - untapped.mean(), np.arange(len(beds)))
+    poured = States(pours, rows.order(pours.untapped), untapped - untapped.mean(), np.arange(len(beds)))
+    columns = _regress(POURING, poured, "1")
     columns["1"] += untapped.mean()
-    columns |= _regress(TAPPING, *_tapping(beds), factor="taps")
+    columns |= _regress(TAPPING, _tapping(beds, rows), "taps")
     ranges = {name: [float(values.min()), float(values.max())] for name, values in pours._asdict().items()}
     rounded = {name: values.round(5).tolist() for name, values in columns.items()}
-    return Table(Columns(GAPS.round(3).tolist(), rounded), _fit_rows(beds), ranges)
+    return Table(Columns(GAPS.round(3).tolist(), rounded), rows, ranges)
 
 
-def _tapping(beds: Sequence[Bed]) -> tuple[Pour, Floats, np.ndarray]:
-    """The pours after a few of their taps, how far each porosity has moved, and which bed each is."""
+def _tapping(beds: Sequence[Bed], rows: Rows) -> States:
+    """The pours after a few of their taps."""
     states = [
         (number, bed, taps)
         for number, bed in enumerate(beds)
@@ -106,36 +126,37 @@ def _tapping(beds: Sequence[Bed]) -> tuple[Pour, Floats, np.ndarray]:
     ]
     moved = [bed.averaged(taps, bed.pour.width) - bed.averaged(0, bed.pour.width) for _, bed, taps in states]
     pours = _stacked([bed.pour._replace(taps=taps) for _, bed, taps in states])
-    return pours, np.array(moved), np.array([number for number, _, _ in states])
+    ordering = rows.order(pours) - rows.order(pours.untapped)
+    return States(pours, ordering, np.array(moved), np.array([number for number, _, _ in states]))
 
 
-def _regress(
-    prior: Prior, pours: Pour, found: Floats, bed: np.ndarray, factor: str = "1"
-) -> dict[str, Floats]:
-    """The column at `GAPS` of each term: `factor` times up to two of the prior's variables."""
-    names, sizes, values = _terms(prior, pours, factor)
-    weights = np.linalg.solve(_covariance(prior, pours, bed, factor), found)
-    line, swings = (kernel @ (values * weights).T for kernel in _kernels(prior, GAPS, pours.gap))
+def _regress(prior: Prior, states: States, factor: str) -> dict[str, Floats]:
+    """The column at `GAPS` of each term: `factor` times up to two of the prior's variables, and the order."""
+    names, sizes, values = _terms(prior, states, factor)
+    weights = np.linalg.solve(_covariance(prior, states, factor), states.found)
+    line, swings = (kernel @ (values * weights).T for kernel in _kernels(prior, GAPS, states.pours.gap))
     return dict(zip(names, (line * sizes[0] + swings * sizes[1]).T, strict=True))
 
 
-def _covariance(prior: Prior, pours: Pour, bed: np.ndarray, factor: str) -> Floats:
-    _, sizes, values = _terms(prior, pours, factor)
+def _covariance(prior: Prior, states: States, factor: str) -> Floats:
+    (_, sizes, values), pours, bed = _terms(prior, states, factor), states.pours, states.bed
     kernels = _kernels(prior, pours.gap, pours.gap)
     signal = sum(kernel * ((values.T * size) @ values) for kernel, size in zip(kernels, sizes, strict=True))
-    balls = 3.3 * pours.gap * (2 * pours.radius - pours.gap) * pours.width
-    scatter = prior.scatter * np.sqrt(1000 / balls * (1 + prior.narrow_scatter * _fade(prior, pours.gap)))
+    scatter = prior.scatter * np.sqrt(
+        1000 / pours.balls * (1 + prior.narrow_scatter * _fade(prior, pours.gap))
+    )
     # States of one bed share most of their scatter.
     shared = 0.7 * np.equal.outer(bed, bed) + 0.3 * np.eye(len(bed))
     return signal + np.outer(scatter * values[0], scatter * values[0]) * shared
 
 
-def _terms(prior: Prior, pours: Pour, factor: str) -> tuple[list[str], Floats, Floats]:
+def _terms(prior: Prior, states: States, factor: str) -> tuple[list[str], Floats, Floats]:
     """Their names, their variances in the line and in the swings, and their values."""
     products = [each for count in range(3) for each in combinations_with_replacement(prior.shares, count)]
     names = ["*".join([factor, *each]).removeprefix("1*") for each in products]
     sizes = [[math.prod(prior.shares[name][part] for name in each) for each in products] for part in (0, 1)]
-    return names, np.square(sizes), term_values(names, pours)
+    values = np.vstack([term_values(names, states.pours), states.order])
+    return [*names, ORDER_TERMS[factor]], np.square(np.column_stack([sizes, prior.order])), values
 
 
 def _kernels(prior: Prior, first: Floats, second: Floats) -> tuple[Floats, Floats]:

@@ -3,20 +3,25 @@
     python scripts/fit_porosity_law.py runs/pours
 
 The rings to fit are listed in scripts/porosity_rings.csv, in ball diameters. They are scrambled Sobol points,
-thinned where pours are dear and crowded where the porosity swings. Finished pours in the folder are reused,
-so the script can be interrupted.
+thinned where pours are dear and crowded where the porosity swings or the bed may crystallise. A few are
+repeated, to show their scatter. Finished pours in the folder are reused, so the script can be interrupted.
+
+The check is fair only once. After changing the fit in the light of it, change CHECK_SEED.
 """
 
 import argparse
 import csv
 import json
+import math
 import re
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from scipy.stats import qmc, t
 
 from dem.simulation import Simulation
 from experiments.batch.cases import run_cases
@@ -38,7 +43,8 @@ FIGURE = Path(__file__).parents[1] / "docs" / "images" / "porosity-law.png"
 SOURCE = (
     "fitted to this solver's pours of equal balls, with the default rolling friction, restitution and cloud"
 )
-CHECKS, CHECK_SEED = 20, 2016
+CHECKS, CHECK_SEED = 24, 1961
+CHECK_BALLS, MOST_CHECK_POURS = 9000, 12
 
 
 def ring_case(pour: Pour, diameter_mm: float, pours: int, seed: int) -> Case:
@@ -78,36 +84,51 @@ def poured_bed(folder: Path, row: dict[str, str]) -> Bed:
     return Bed(pour, np.load(path))
 
 
-def check_rings() -> list[tuple[Pour, float]]:
-    """Random rings and their balls' diameters in mm: one in each twentieth of ln gap, from 1.05 to 6."""
-    rng, rings = np.random.default_rng(CHECK_SEED), []
-    for step in range(CHECKS):
-        gap = 1.05 * (6 / 1.05) ** ((step + rng.random()) / CHECKS)
-        radius, width, friction, diameter = np.exp(rng.uniform(*np.log([(7, 5, 0.04, 3), (24, 18, 0.4, 10)])))
-        taps = int(rng.integers(1, 11)) if step % 3 == 1 else 0
-        lengths = [round(float(value), 3) for value in (gap, radius, width, friction)]
-        rings.append((Pour._make([*lengths, taps, round(3 / float(diameter), 3)]), round(float(diameter), 1)))
+def check_rings(seed: int = CHECK_SEED) -> list[tuple[Pour, float]]:
+    """Random rings and their balls' diameters in mm: a Latin hypercube over the logarithm of the whole range.
+
+    Every third, counted by gap, is tapped.
+    """
+    shares = qmc.LatinHypercube(7, seed=seed).random(CHECKS)
+    rings = []
+    for number, share in enumerate(sorted(shares.tolist())):
+        gap = 1.05 * (12 / 1.05) ** share[0]
+        low, high = np.array([(max(5, gap), 4, 0.02, 1, 0.3, 3), (45, 30, 0.6, 20, 1.2, 10)])
+        radius, width, friction, taps, lift, diameter = (low * (high / low) ** share[1:]).round(3).tolist()
+        pour = Pour(round(gap, 3), radius, width, friction, round(taps) * (number % 3 == 1), lift)
+        rings.append((pour, round(diameter, 1)))
     return rings
 
 
-def weigh_checks(folder: Path, jobs: int | None) -> list[tuple[Pour, float]]:
-    """Each check ring, and the mean porosity of the four pours that `pack` makes of it."""
-    cases = [("pack", ring_case(pour, diameter, 4, CHECK_SEED)) for pour, diameter in check_rings()]
+def check_pours(pour: Pour) -> int:
+    """A small ring scatters more, so it is poured more often."""
+    return min(math.ceil(CHECK_BALLS / pour.balls), MOST_CHECK_POURS)
+
+
+def weigh_checks(folder: Path, jobs: int | None) -> list[tuple[Pour, dict[str, Any]]]:
+    """Each check ring, and what `pack` finds of it."""
+    rings = check_rings()
+    cases = [("pack", ring_case(pour, diameter, check_pours(pour), CHECK_SEED)) for pour, diameter in rings]
     with shown_progress() as progress:
-        outcomes = run_cases(cases, folder, jobs=jobs, progress=progress)
-    return [
-        (pour, round(outcome.checked()["porosity"], 5))
-        for (pour, _), outcome in zip(check_rings(), outcomes, strict=True)
-    ]
+        summaries = [each.checked() for each in run_cases(cases, folder, jobs=jobs, progress=progress)]
+    return [(pour, _weighing(summary)) for (pour, _), summary in zip(rings, summaries, strict=True)]
 
 
-def print_cross_validation(beds: list[Bed], folds: int = 10) -> None:
-    """Each bed, before and after its taps, against the fit to the other folds."""
+def _weighing(summary: dict[str, Any]) -> dict[str, Any]:
+    pours = summary["pours"]
+    error = round(summary["porosity_ci95"] / t.ppf(0.975, pours - 1), 5) if pours > 1 else None
+    return {"pours": pours, "porosity": round(summary["porosity"], 5), "standard_error": error}
+
+
+def print_cross_validation(beds: list[Bed], folds: int = 5) -> None:
+    """Each bed, before and after its taps, against the fit to the other folds. Repeats share a fold."""
+    rings = list(dict.fromkeys(bed.pour for bed in beds))
     rows = []
     for fold in range(folds):
-        table = fit_table([bed for index, bed in enumerate(beds) if index % folds != fold])
-        for bed in beds[fold::folds]:
-            for pour in {bed.pour._replace(taps=0), bed.pour}:
+        held_out = set(rings[fold::folds])
+        table = fit_table([bed for bed in beds if bed.pour not in held_out])
+        for bed in (bed for bed in beds if bed.pour in held_out):
+            for pour in {bed.pour.untapped, bed.pour}:
                 rows.append((pour.width, abs(table.porosity(pour) - bed.weighed(pour.taps, pour.width))))
     width, error = np.transpose(rows)
     for name, part in {"8 diameters and wider": error[width >= 8], "narrower": error[width < 8]}.items():
@@ -130,7 +151,7 @@ def main() -> None:
     table = fit_table(beds)
 
     checks = weigh_checks(arguments.folder / "checks", arguments.jobs)
-    errors = np.array([table.porosity(pour) - found for pour, found in checks])
+    errors = np.array([table.porosity(pour) - found["porosity"] for pour, found in checks])
     stored = {
         "format_version": FORMAT_VERSION,
         "law": {
@@ -139,7 +160,7 @@ def main() -> None:
             "source": SOURCE,
         },
         "table": asdict(table),
-        "checks": [{**pour._asdict(), "porosity": found} for pour, found in checks],
+        "checks": [pour._asdict() | found for pour, found in checks],
     }
     # One line for each column and each check.
     text = re.sub(

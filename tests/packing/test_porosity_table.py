@@ -1,3 +1,4 @@
+import csv
 import json
 import math
 
@@ -26,8 +27,8 @@ def test_the_stated_error_is_that_on_the_rings_held_out():
         inputs = {"drum_radius": ring["radius"], "width": ring["width"], "tap_lift": ring["lift"]}
         inputs |= {"friction": ring["friction"], "taps": ring["taps"]}
         errors.append(LAW.porosity(1 - ring["gap"] / ring["radius"], 1.0, **inputs) - ring["porosity"])
-    assert len(errors) == 20
-    assert (np.abs(errors).max(), math.hypot(*errors) / 20**0.5) == pytest.approx(
+    assert len(errors) == 22 and LAW.largest_error < 0.01
+    assert (np.abs(errors).max(), math.hypot(*errors) / len(errors) ** 0.5) == pytest.approx(
         (LAW.largest_error, LAW.rms_error)
     )
 
@@ -98,6 +99,20 @@ def test_the_sawtooth_is_that_of_perfect_rows():
     rows = Rows(Columns([1.0], {"pitch": [pitch], "disorder": [-30]}), {"1": 0.0})
     solid = 59 / pitch / (6 * 1.1 * 18.9)
     assert bed.averaged(0, lids) + rows.excess(pour, solid) == pytest.approx(bed.weighed(0, lids), abs=1e-3)
+
+
+def test_no_ring_of_the_check_was_fitted():
+    with (SHIPPED_TABLE.parents[1] / "scripts" / "porosity_rings.csv").open() as file:
+        fitted = {(float(row["gap"]), float(row["radius"])) for row in csv.DictReader(file)}
+    checks = json.loads(SHIPPED_TABLE.read_text())["checks"]
+    assert not fitted & {(ring["gap"], ring["radius"]) for ring in checks}
+
+
+def test_rows_form_at_low_friction_where_whole_layers_fit_and_tapping_helps():
+    snug = Pour(1.9, 20.0, 5.0, 0.03, 0, 0.5)
+    order = LAW.table.rows.order
+    assert order(snug._replace(taps=10)) > order(snug) > 0.5
+    assert max(order(snug._replace(gap=1.75)), order(snug._replace(friction=0.5))) < 0.1
 
 
 def test_the_fit_recovers_a_known_law():
