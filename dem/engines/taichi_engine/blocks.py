@@ -74,8 +74,7 @@ def move_balls(a: View, block: Any, felt: Felt, settings: Any) -> Any:
     lanes, places, kind = a.lanes, places_in(a, block), a.records.mark
     mark = lanes.load(a.marks, kind, block, kind)
     ball = move(lanes.gather(a.balls, Ball, places), felt.load, settings.felt)
-    for lane, place in enumerate(places):
-        lanes.scatter(a.balls, place, ball, lane)
+    lanes.scatter(a.balls, places, ball)
     _, peak, *heats = mark.tallied
     peak = maximum(peak, felt.load.stiffness * ball.inverse_mass)
     heats_now = _added(tuple(heats), (felt.load.heat, felt.part_heat))

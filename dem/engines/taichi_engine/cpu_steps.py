@@ -20,7 +20,6 @@ from dem.engines.taichi_engine.blocks import (
     turn_frame,
 )
 from dem.engines.taichi_engine.layout import (
-    BALLS_PER_CHUNK,
     CHUNK,
     CHUNKS,
     FOUND,
@@ -37,7 +36,7 @@ from dem.engines.taichi_engine.passes import EACH_TILE, over
 from dem.engines.taichi_engine.runtime import ti
 from dem.engines.taichi_engine.tables import Index, Kernel, blocks_in, is_ready, per_lane, slots_of
 from dem.engines.taichi_engine.target import View
-from dem.engines.taichi_engine.tracing import SCALAR, at, held, inline, put
+from dem.engines.taichi_engine.tracing import SCALAR, at, held, inline, put, write_row
 from dem.physics.records import blank
 
 # Odd phases touch, and even ones move.
@@ -88,6 +87,7 @@ def _end_phase(a: Kernel, first: Index, phase: Index) -> None:
 @ti.func
 def _touch_tile(a: Kernel, tile: Index) -> None:
     settings = ti.static(settings_of(a, a.tiles[tile, TILE.group]))
+    is_free = a.status[a.tiles[tile, TILE.group], STATUS.free]
     first_chunk, outbox_end = a.tiles[tile, TILE.first_chunk], a.tiles[tile, TILE.outbox]
     for chunk in range(first_chunk, a.tiles[tile, TILE.end_chunk]):
         if ti.static(a.makeup.meshes):
@@ -99,7 +99,10 @@ def _touch_tile(a: Kernel, tile: Index) -> None:
         start, end = slots_of(a.chunks, chunk, CHUNKS.run, WALLS)
         first_wall, rotor, drum = a.chunks[chunk, CHUNKS.first_wall], 0.0, 0.0
         for block in range(per_lane(a, start), blocks_in(a, end)):
-            rotor, drum = _add_walls(a, block, first_wall, settings, rotor, drum)
+            torques, on_drum = _add_walls(a, block, first_wall, settings)
+            for lane in range(ti.min(end - block * a.lanes.count, a.lanes.count) * is_free):
+                rotor += (1.0 - on_drum[lane]) * torques[lane]
+                drum += on_drum[lane] * torques[lane]
         a.chunk_sums[chunk, SUMS.rotor_torque], a.chunk_sums[chunk, SUMS.drum_torque] = rotor, drum
     a.tiles[tile, TILE.outbox_end] = outbox_end
 
@@ -108,29 +111,24 @@ def _touch_tile(a: Kernel, tile: Index) -> None:
 def _add_pairs(a: View, block: Any, settings: Any, tile_start: Any, outbox_end: Any) -> Any:
     """Returns the outbox's new end."""
     owners, partners = bodies_of(a, block, OWNER), bodies_of(a, block, PARTNER)
-    on_owner, on_partner = touch_pairs(a, block, settings)
+    on_owner, on_partner = map(a.lanes.as_quads, touch_pairs(a, block, settings))
     for lane, (owner, row) in enumerate(zip(owners, partners, strict=True)):
         if a.threads > 1:  # Without a branch: the address is written either way, and kept only if needed.
             is_away = held(row < tile_start)
             put(at(a.found, outbox_end, FOUND.partner), row)
             row = held(ti.select(is_away, a.spans.rows + outbox_end, row))
             outbox_end = held(outbox_end + ti.cast(is_away, ti.i32))
-        a.lanes.scatter(a.loads, owner, on_owner, lane, add=True)
-        a.lanes.scatter(a.loads, row, on_partner, lane, add=True)
+        write_row(a.loads, owner, on_owner[lane], add=True)
+        write_row(a.loads, row, on_partner[lane], add=True)
     return outbox_end
 
 
 @inline
-def _add_walls(a: View, block: Any, first_wall: Any, settings: Any, rotor: Any, drum: Any) -> tuple[Any, Any]:
-    """Returns the shafts' torques, with this block's added."""
-    places = bodies_of(a, block, OWNER)
+def _add_walls(a: View, block: Any, first_wall: Any, settings: Any) -> tuple[Any, Any]:
+    """Returns each lane's torque on its wall, and whether that is the drum's."""
     felt, torques, on_drum = touch_walls(a, block, first_wall, settings)
-    for lane, place in enumerate(places):
-        a.lanes.scatter(a.loads, place, felt, lane, add=True)
-        torque = held(ti.select((place & (CHUNK - 1)) < BALLS_PER_CHUNK, a.lanes.lane(torques, lane), 0.0))
-        on_this = held(a.lanes.lane(on_drum, lane) * torque)
-        rotor, drum = held(rotor + (torque - on_this)), held(drum + on_this)
-    return rotor, drum
+    a.lanes.scatter(a.loads, bodies_of(a, block, OWNER), felt, add=True)
+    return torques.value, on_drum.value
 
 
 @ti.func
@@ -155,7 +153,7 @@ def _move_tile(a: Kernel, tile: Index) -> None:
 @inline
 def _deliver(a: View, row: Any) -> None:
     felt = _taken(a, SCALAR, [held(a.spans.rows + row)])
-    SCALAR.scatter(a.loads, held(at(a.found, row, FOUND.partner)), felt, add=True)
+    SCALAR.scatter(a.loads, [held(at(a.found, row, FOUND.partner))], felt, add=True)
 
 
 @inline
@@ -163,5 +161,5 @@ def _taken(a: View, lanes: Any, rows: list[Any]) -> Any:
     """The loads in these rows, which are left at zero."""
     felt = lanes.gather(a.loads, a.records.felt, rows)
     for row in rows:
-        SCALAR.scatter(a.loads, row, blank(a.records.felt))
+        SCALAR.scatter(a.loads, [row], blank(a.records.felt))
     return felt

@@ -68,13 +68,13 @@ def _touch(a: Kernel, slot: Index) -> None:
 def _post_pair(a: View, slot: Any, group: Any) -> None:
     felt = touch_pairs(a, slot, settings_of(a, group))
     for side, own in zip((OWNERS_ROW, PARTNERS_ROW), felt, strict=True):
-        SCALAR.scatter(a.loads, held(body(a, slot, side)), own)
+        SCALAR.scatter(a.loads, [held(body(a, slot, side))], own)
 
 
 @inline
 def _post_wall(a: View, slot: Any, first_wall: Any, group: Any) -> tuple[Any, Any]:
     felt, torque, on_drum = touch_walls(a, slot, first_wall, settings_of(a, group))
-    SCALAR.scatter(a.loads, held(body(a, slot, OWNERS_ROW)), felt)
+    SCALAR.scatter(a.loads, [held(body(a, slot, OWNERS_ROW))], felt)
     return torque.value, on_drum.value
 
 

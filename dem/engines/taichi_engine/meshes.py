@@ -93,7 +93,7 @@ def _place(a: View, first: Any, found: list[Any]) -> None:
     rows = [held(first + touch) for touch in range(TOUCHES)]
     before = Touches(*(SCALAR.gather(a.touches, Vec3, [row]) for row in rows))
     for row, touch in zip(rows, in_their_places(_touches(found), before), strict=True):
-        SCALAR.scatter(a.touches, row, touch, 0)
+        SCALAR.scatter(a.touches, [row], touch)
 
 
 def _touches(values: list[Any]) -> Touches:

@@ -77,8 +77,8 @@ class Runtime:
             "fast_math": False,
             # Leaves a ti.Vector as one SIMD register, or on CUDA as 16-byte accesses.
             "real_matrix_scalarize": self.backend == "vulkan",
-            # LLVM repeats that work, which in a kernel of several steps takes four times as long.
-            "advanced_optimization": self.backend != "cuda",
+            # Takes most of a minute on a long kernel, and LLVM does nearly all of it anyway.
+            "advanced_optimization": self.backend == "vulkan",
             # Would hand the first 512 iterations of every loop to one thread.
             "make_cpu_multithreading_loop": False,
             # Reads stale values in nested loops.

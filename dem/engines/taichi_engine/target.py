@@ -7,11 +7,11 @@ from llvmlite import binding
 from dem.engines.taichi_engine import layout
 from dem.engines.taichi_engine.layout import Arrays, Records
 from dem.engines.taichi_engine.runtime import ti
-from dem.engines.taichi_engine.tracing import QUAD, Lanes, at, first_of
+from dem.engines.taichi_engine.tracing import QUAD, WIDE, Lanes, at, first_of
 from dem.makeup import Makeup
 from dem.physics.records import width
 
-CPU_LANES = 8 if binding.get_host_cpu_features().get("avx512f") else 4
+CPU_LANES = WIDE if binding.get_host_cpu_features().get("avx512f") else QUAD
 WARP = 32
 
 

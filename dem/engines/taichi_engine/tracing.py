@@ -13,7 +13,7 @@ from dem.physics.algebra import TINY, Traced
 from dem.physics.contact_parts import AT_THE_LIMIT
 from dem.physics.records import Layout, flatten, unflatten, width
 
-QUAD = 4
+QUAD, WIDE = 4, 8
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,8 +24,9 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "mul": operator.mul,
     "div": operator.truediv,
     "sqrt": ti.sqrt,
-    "max": ti.max,
-    "min": ti.min,
+    # One instruction each; `ti.max` and `ti.min` spend two more on NaN.
+    "max": lambda one, other: ti.select(one > other, one, other),
+    "min": lambda one, other: ti.select(one < other, one, other),
     "less": operator.lt,
     "where": ti.select,
 }
@@ -69,6 +70,33 @@ def cast(value: Any, kind: Any) -> Any:
         return ti.cast(value, kind)
     vector = held(value)
     return held(ti.Vector([ti.cast(at(vector, lane), kind) for lane in range(*value.get_shape())]))
+
+
+def write_row(array: Any, row: Any, own: Sequence[Any], *, add: bool = False) -> None:
+    for target, quad in zip(_quads_of(array, row, len(own)), own, strict=True):
+        put(target, target + cast(quad, target.element_type()) if add else quad)
+
+
+def _transposed(vectors: Sequence[Any]) -> list[Any]:
+    """Minus the 4 x 4 transposes of both halves of four wide vectors, in two rounds of shuffles."""
+    evens, odds = (
+        [
+            _negated([at(own, k) for k in range(first, WIDE, 2) for own in two])
+            for two in (vectors[:2], vectors[2:])
+        ]
+        for first in (0, 1)
+    )
+    return [
+        held(ti.Vector([at(own, half + k) for half in halves for own in two for k in (0, 1)]))
+        for halves in ((0, QUAD), (2, QUAD + 2))
+        for two in (evens, odds)
+    ]
+
+
+def _negated(values: list[Any]) -> Any:
+    """Ends a round of shuffles. LLVM would merge the rounds into many more shuffles, but stops at 0 - x."""
+    vector = held(ti.Vector(values))
+    return held(ti.Vector([cast(0.0, vector.element_type())] * WIDE) - vector)
 
 
 def _quads_of(array: Any, row: Any, size: int) -> list[Any]:
@@ -125,17 +153,21 @@ class Lanes:
         """A record whose lanes come from the given rows of quads."""
         size = quads(kind)
         loaded = [[held(quad) for quad in _quads_of(array, row, size)] for row in rows]
-        fields = [[at(row[field // QUAD], field % QUAD) for row in loaded] for field in range(width(kind))]
-        return unflatten(kind, [self.traced(*field) for field in fields])
+        fields = [field for own in zip(*loaded, strict=True) for field in self._to_lanes(own)]
+        return unflatten(kind, [Traced(field, self.emit) for field in fields])
 
-    def scatter(self, array: Any, row: Any, record: Any, lane: int = 0, *, add: bool = False) -> None:
-        """Write one lane of a record to a row of quads, or add it there; never atomically."""
-        size = quads(record)
-        values = [self.lane(value, lane) for value in flatten(record)] + [0.0] * QUAD
-        for part, target in enumerate(_quads_of(array, row, size)):
-            own = values[part * QUAD : (part + 1) * QUAD]
-            quad = held(ti.Vector([cast(value, target.element_type()) for value in own]))
-            put(target, target + quad if add else quad)
+    def as_quads(self, record: Any) -> list[tuple[Any, ...]]:
+        """Each lane's row of quads."""
+        fields = [self.plain(value) for value in [*flatten(record), *[0.0] * (-width(record) % QUAD)]]
+        kind = ti.f32 if any(map(_is_single, fields)) else ti.f64
+        fields = [cast(field, kind) for field in fields]
+        parts = [self._to_quads(fields[first : first + QUAD]) for first in range(0, len(fields), QUAD)]
+        return list(zip(*parts, strict=True))
+
+    def scatter(self, array: Any, rows: Sequence[Any], record: Any, *, add: bool = False) -> None:
+        """Write each lane of a record to its row of quads, or add it there; never atomically."""
+        for row, own in zip(rows, self.as_quads(record), strict=True):
+            write_row(array, row, own, add=add)
 
     def load(self, array: Any, kind: Layout, block: Any, columns: Any) -> Any:
         """Some fields of a block."""
@@ -168,6 +200,22 @@ class Lanes:
         stored_block, lane = self.split(block)
         first = held(stored_block * (width(kind) * self.stored) + lane)
         return [at(array, first + column * self.stored) for column in flatten(columns)]
+
+    def _to_lanes(self, rows: Sequence[Any]) -> list[Any]:
+        if self.count < WIDE:
+            return [self._packed([at(row, field) for row in rows]) for field in range(QUAD)]
+        joined = [
+            _negated([at(row, field) for row in rows[k::QUAD] for field in range(QUAD)]) for k in range(QUAD)
+        ]
+        return _transposed(joined)
+
+    def _to_quads(self, fields: Sequence[Any]) -> list[Any]:
+        if self.count < WIDE:
+            return [held(ti.Vector([self.lane(own, lane) for own in fields])) for lane in range(self.count)]
+        joined = [_negated([at(own, k) for k in range(WIDE)]) for own in _transposed(fields)]
+        return [
+            held(ti.Vector([at(own, half + k) for k in range(QUAD)])) for half in (0, QUAD) for own in joined
+        ]
 
     def _packed(self, values: Sequence[Any]) -> Any:
         return held(values[0] if self.count == 1 else ti.Vector(list(values)))
