@@ -71,16 +71,19 @@ def _search(
     a: Kernel, search: Index, kind: Fixed, wanted: Index, start: Index, writes: Fixed
 ) -> ti.math.ivec2:
     """Look at this thread's share of the `wanted` walls or rows of cells. Returns where it found how many."""
-    place, parts = search // a.search_parts, ti.static(a.search_parts)
-    targets = ROWS_OF_CELLS if ti.static(kind == PAIRS) else a.chunks[place // CHUNK, CHUNKS.walls]
+    parts = ti.static(a.search_parts)
+    place = search // parts
+    shares = ti.static(1 if parts == 1 else parts // ROWS_OF_CELLS)
+    targets = ROWS_OF_CELLS * shares if ti.static(kind == PAIRS) else a.chunks[place // CHUNK, CHUNKS.walls]
     target, where, slot = search % parts, 0, start
     strides = cell_strides(a)
     while target < targets:
         bit, before = 1 << (target & 15), slot
         if wanted & bit:
             if ti.static(kind == PAIRS):
-                aside = strides[0] * (target // 3 - 1) + strides[1] * (target % 3 - 1)
-                slot = _find_balls(a, place, aside, slot, writes)
+                row = target // shares
+                aside = strides[0] * (row // 3 - 1) + strides[1] * (row % 3 - 1)
+                slot = _find_balls(a, place, aside, target % shares, shares, slot, writes)
             elif _wall_gap(a, place, a.chunks[place // CHUNK, CHUNKS.first_wall] + target) < 0:
                 slot = _take(a, place, WALLS, -1 - target, slot, writes)
         where = where | ti.select(slot > before, bit, 0)
@@ -89,8 +92,10 @@ def _search(
 
 
 @ti.func
-def _find_balls(a: Kernel, place: Index, aside: Index, start: Index, writes: Fixed) -> Index:
-    """Among three cells along z. Their balls lie end to end, unless a run of cells ends between them."""
+def _find_balls(
+    a: Kernel, place: Index, aside: Index, share: Index, shares: Fixed, start: Index, writes: Fixed
+) -> Index:
+    """Among a share of three cells along z. Their balls lie end to end, unless a run of cells ends there."""
     middle, last_cell = a.spans[place, SPAN.cell] + aside, a.cells.rows - 1
     low, high = (middle - 1) & last_cell, (middle + 1) & last_cell
     split = ti.min(low + 2, low | (CELL_RUN - 1))
@@ -101,7 +106,8 @@ def _find_balls(a: Kernel, place: Index, aside: Index, start: Index, writes: Fix
     x, y, z = ball_vector(a, place, BALL.position)
     here = ti.Vector([x, y, z, -reach_of(a, place)])
     chamber_start, slot = a.chunks[place // CHUNK, CHUNKS.chamber_start], start
-    for turn in range(in_first + in_second):
+    for own_turn in range((in_first + in_second + shares - 1 - share) // shares):
+        turn = own_turn * shares + share
         index = turn + ti.select(turn < in_first, first, second - in_first)
         apart = a.binned[index] - here
         square = apart * apart

@@ -41,8 +41,8 @@ class Target(NamedTuple):
 
     @property
     def search_parts(self) -> int:
-        """The threads that share one ball's search."""
-        return 1 if self.threads else 9
+        """The threads that share one ball's search: on a GPU, two for each of its nine rows of cells."""
+        return 1 if self.threads else 18
 
 
 class Form(NamedTuple):
