@@ -67,7 +67,7 @@ def main() -> None:
         if "passes" in parts:
             passes.measure(folder)
         if "device" in parts:
-            device.measure(folder)
+            agreed &= device.measure(folder)
         if "commands" in parts:
             overheads.measure_commands(folder)
             if arguments.against:

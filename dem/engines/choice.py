@@ -10,7 +10,7 @@ from dem.machine import has_gpu
 # Trials are of a power of two between these, rounded down: a GPU gains as the work grows.
 FEWEST_BALLS, LARGEST_TRIAL = 2**10, 2**17
 LEAST_GAIN = 1.2
-DEVICE_BYTES, DEVICE_BYTES_PER_BALL = 200e6, 3000
+DEVICE_BYTES, DEVICE_BYTES_PER_BALL = 200e6, 3500
 
 
 class Choice(NamedTuple):

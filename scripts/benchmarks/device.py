@@ -1,6 +1,7 @@
 """What the CUDA engines ask of a card, counted on the stand-in for its driver, and the speed that bounds."""
 
 import json
+import math
 import pickle
 import re
 import shutil
@@ -10,11 +11,12 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from benchmarks.beds import Bed, settled_bed
+from benchmarks.beds import Bed, our_torque, settled_bed
 from benchmarks.tables import print_table
 
 ROOT = Path(__file__).parents[2]
 STEPS = 256
+AGREEMENT = 1e-3
 SLOW_COST = 8
 """Assumed: the f64 instructions that a card makes of a root or a division."""
 PASSES = ("Contacts", "Shafts", "Balls")
@@ -40,7 +42,8 @@ class Card(NamedTuple):
 CARDS = {"A100 40 GB": Card("sm_80", 1555e9, 9.7e12), "RTX 4090": Card("sm_89", 1008e9, 1.29e12)}
 
 
-def measure(folder: Path) -> None:
+def measure(folder: Path) -> bool:
+    """Returns whether mixed precision gives the torque that double precision does."""
     bed = settled_bed(6, folder / "6mm")
     single = {engine: _counts(bed, engine, 1, folder) for engine in ("cuda", "cuda-mixed")}
     columns = {"One case": single["cuda"], "Four cases": _counts(bed, "cuda", 4, folder)}
@@ -52,6 +55,11 @@ def measure(folder: Path) -> None:
     print_table(
         "A ball-step's work, and bounds in million ball-steps a second, not measured", ["", *single], rows
     )
+
+    steps = round(2 * math.pi / (bed.state.frame.rotor_speed * bed.controls.dt))
+    torques = {engine: our_torque(bed, engine, steps) for engine in ("cpu", "cpu-mixed")}
+    print_table("Torque over a revolution, N m", list(torques), [[f"{own:.5f}" for own in torques.values()]])
+    return math.isclose(*torques.values(), rel_tol=AGREEMENT)
 
 
 def _counts(bed: Bed, engine: str, cases: int, folder: Path) -> dict[str, Any]:
