@@ -27,7 +27,7 @@ def test_the_stated_error_is_that_on_the_rings_held_out():
         inputs = {"drum_radius": ring["radius"], "width": ring["width"], "tap_lift": ring["lift"]}
         inputs |= {"friction": ring["friction"], "taps": ring["taps"]}
         errors.append(LAW.porosity(1 - ring["gap"] / ring["radius"], 1.0, **inputs) - ring["porosity"])
-    assert len(errors) == 22 and LAW.largest_error < 0.01
+    assert len(errors) == 24 and LAW.largest_error < 0.01
     assert (np.abs(errors).max(), math.hypot(*errors) / len(errors) ** 0.5) == pytest.approx(
         (LAW.largest_error, LAW.rms_error)
     )
