@@ -24,7 +24,7 @@ from experiments.models.equilibrium import case_bed
 from experiments.results.result import Result
 from experiments.running.progress import shown_progress
 from packing.measures import axis_distance
-from validation.equilibrium_runs import FORMAT_VERSION, STORED, building_runs, fit_constants
+from validation.equilibrium_runs import FORMAT_VERSION, STORED, WIDE, building_runs, fit_constants
 from validation.findings.held_out import held_out_groups
 
 SOURCE = "simulated by clutch-dem's torque test, physics version 1; SI units"
@@ -101,10 +101,12 @@ def main() -> None:
     )
     arguments = parser.parse_args()
     building = simulate(BUILDING, arguments.folder / "building", arguments.jobs)
-    tests = (
-        [] if arguments.building_only else simulate(HELD_OUT, arguments.folder / "held-out", arguments.jobs)
-    )
-    write({"building": list(map(building_row, building)), "held_out": list(map(held_out_row, tests))})
+    tests = [
+        held_out_row(fills) | ({"wide_draw": True} if draw.least_width >= WIDE else {})
+        for draw in (() if arguments.building_only else HELD_OUT)
+        for fills in simulate((draw,), arguments.folder / "held-out", arguments.jobs)
+    ]
+    write({"building": list(map(building_row, building)), "held_out": tests})
     print(fit_constants(building_runs()))
     for group in held_out_groups():
         print(group)

@@ -21,6 +21,8 @@ FORMAT_VERSION = 2
 STORED = Path(__file__).with_suffix(".json")
 DEEP = 3.0
 """In layers."""
+WIDE = 10.0
+"""In ball diameters."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class HeldOut:
     speed: float  # rad/s
     layers: float
     torques: list[Torque]  # one for each fill
+    wide_draw: bool = False  # from a later draw, of drums at least WIDE balls wide
 
     def mean(self, part: str) -> float:
         return fmean(getattr(torque, part) for torque in self.torques)

@@ -12,6 +12,7 @@ from experiments.machine.shape import BED_FILL
 
 FULLEST = 0.95
 """Of the most that the chambers take."""
+FULL_TEST = {"solver.run_in_revolutions": 6, "output.frames_per_revolution": 0}
 
 
 class Draw(NamedTuple):
@@ -43,6 +44,7 @@ HELD_OUT = (
     Draw(302, 6, (2.8, 7.0), (3000, 6000), 2, 0.0, least_width=6.0, widths=(6.0, 30.0), chambers=8),
     Draw(303, 12, (1.0, 2.5), (400, 1800), 2, 0.0, least_width=6.0, widths=(6.0, 30.0), chambers=16),
     Draw(304, 8, (2.8, 7.0), (450, 1200), 2, 0.0, least_width=3.0, widths=(3.0, 5.9), chambers=16),
+    Draw(305, 30, (2.8, 7.0), (1500, 5000), 2, 0.0, least_width=10.0, widths=(10.0, 22.0), chambers=12),
 )
 
 
@@ -50,7 +52,7 @@ def random_fills(draw: Draw) -> list[list[Case]]:
     """Each clutch's cases, one for each fill."""
     return [
         [
-            load_case(settings={**settings, "solver.seed": seed + 1, "output.frames_per_revolution": 0})
+            load_case(settings={**settings, **FULL_TEST, "solver.seed": seed + 1})
             for seed in range(max(draw.fills, math.ceil(draw.chambers / settings["rotor.vanes"])))
         ]
         for settings in random_clutches(draw)

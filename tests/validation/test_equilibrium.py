@@ -96,11 +96,11 @@ def test_the_shipped_constants_are_the_fit_to_the_stored_stress_fields():
 
 
 def test_the_held_out_clutches_are_met_as_often_as_the_manual_says():
-    """Not every one is within its target. Drums under 6 balls wide, the last two rows, are out of range."""
+    """Drums under 6 balls wide, the fourth and fifth rows, are out of range."""
     assert not {run.bed for run in held_out_runs()} & {run.bed for run in building_runs()}
     groups = held_out_groups()
     met = [(group.within_target, group.count) for group in groups]
-    assert met == [(28, 33), (30, 33), (12, 12), (4, 8), (6, 8)]
+    assert met == [(28, 33), (30, 33), (12, 12), (4, 8), (6, 8), (30, 30), (29, 30)]
     assert [group.rms_error for group in groups[:3]] == pytest.approx([0.035, 0.081, 0.080], abs=0.001)
 
 

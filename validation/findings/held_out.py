@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from validation.equilibrium import LEAST_WIDTH
-from validation.equilibrium_runs import DEEP, HeldOut, held_out_runs
+from validation.equilibrium_runs import DEEP, WIDE, HeldOut, held_out_runs
 
 DEEP_TOTAL, DEEP_SIDES, THIN_TOTAL = 0.05, 0.15, 0.15
 
@@ -26,9 +26,12 @@ class Group:
 
 
 def held_out_groups() -> list[Group]:
-    groups = []
-    for narrow, width in ((False, ""), (True, f", under {LEAST_WIDTH:g} balls wide")):
-        runs = [run for run in held_out_runs() if run.bed.is_narrow == narrow]
+    groups, first = [], [run for run in held_out_runs() if not run.wide_draw]
+    for width, runs in {
+        "": [run for run in first if not run.bed.is_narrow],
+        f", under {LEAST_WIDTH:g} balls wide": [run for run in first if run.bed.is_narrow],
+        f", second draw, {WIDE:g} or more balls wide": [run for run in held_out_runs() if run.wide_draw],
+    }.items():
         deep, thin = [run for run in runs if run.layers >= DEEP], [run for run in runs if run.layers < DEEP]
         groups += [
             _group(f"{depth}{width}", chosen, part, target)
