@@ -103,7 +103,7 @@ def test_no_core_and_the_narrowest_gap(tmp_path, gap_factor):
         ({"packing.gap_factor": 0.95}, "leaves a gap of 4.5 mm"),
         ({"contact.restitution": 1}, "do not come to rest"),
         ({"drum.width_mm": 5}, "does not fit under the lid"),
-        ({"balls.diameter_mm": 0.2}, "past the limit"),
+        ({"balls.diameter_mm": 0.2}, "past the 100,000,000"),
         ({"balls.diameter_mm": [1, 11]}, "at most 10 times"),
     ],
 )
