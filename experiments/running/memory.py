@@ -7,7 +7,7 @@ from experiments.case import Case
 from experiments.display import rounded
 from experiments.machine.like_chambers import why_unlike
 
-BYTES_PER_BALL = 1000
+BYTES_PER_BALL = 1200
 BYTES_PER_WORKER = 400e6
 """Python, the compiler and the libraries, before there is any ball."""
 

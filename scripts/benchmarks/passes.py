@@ -56,7 +56,7 @@ def _profile(bed: Bed) -> dict[str, float]:
     multiplications = len(re.findall(X86_MULTIPLICATION, assembly))
     return profile | {
         "Listed pairs a ball": listed,
-        "Touching pairs a ball": touching,
+        "Computed pairs a ball": touching,
         "Multiplications a pair": multiplications,
         "Their forces at the core's peak rate of multiplying": touching * multiplications / peak,
     }
